@@ -1,0 +1,132 @@
+# make         build the programs into build/bin
+# make demo    install what is missing, build, and show the main job
+# make test    install what is missing, build, and run every test, plain and sanitized
+# make lint    run the formatters' checks and the linters
+#
+# WERROR=1 makes warnings errors. SANITIZE=1 builds with ASan and UBSan into build/sanitize.
+
+VERSION := 0.1.0
+JOBS ?= $(shell nproc)
+
+ifdef SANITIZE
+BUILD ?= build/sanitize
+CFLAGS ?= -O1 -g
+MODE_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+else
+BUILD ?= build
+CFLAGS ?= -O2 -g
+MODE_FLAGS := -D_FORTIFY_SOURCE=2
+endif
+
+BASE_PACKAGES := libsodium gnutls jansson libcurl inih
+HSM_PACKAGES := p11-kit-1
+SERVER_PACKAGES := libpq libmicrohttpd
+libs = $(shell pkg-config --libs $(1))
+
+# Libraries' headers are system headers, so that our warnings and linters judge only our code.
+SYSTEM_INCLUDES := $(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags-only-I \
+	$(BASE_PACKAGES) $(HSM_PACKAGES) $(SERVER_PACKAGES)))
+SOURCE_FLAGS := -std=gnu17 -D_GNU_SOURCE -DSAIP_VERSION='"$(VERSION)"' -I. -Ilib $(SYSTEM_INCLUDES)
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes \
+	-Wmissing-prototypes -Wvla -Werror=format-security $(if $(WERROR),-Werror)
+# What dpkg-buildflags gives with hardening=+all, and stack-clash protection.
+HARDENING := -fPIE -fstack-protector-strong -fstack-clash-protection -Wdate-time
+LINK = $(CC) $(CFLAGS) $(MODE_FLAGS) -pthread -pie -Wl,-z,relro,-z,now,--as-needed $(LDFLAGS)
+
+sources = $(sort $(shell find $(1) -name '*.c'))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
+archives = $(patsubst %,$(BUILD)/lib/lib%.a,$(1))
+
+PROGRAMS := $(addprefix $(BUILD)/bin/,re-server re-admin re-client)
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
+C_FILES := $(sort $(shell find audit cli hsm lib re-admin re-client re-server schema tests \
+	-name '*.[ch]'))
+
+.PHONY: all demo test test-programs lint lint-c format clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(PROGRAMS)
+
+# The stamp changes with the flags, so that objects built under other flags are not reused.
+COMPILE := $(CC) $(SOURCE_FLAGS) $(WARNINGS) $(HARDENING) $(MODE_FLAGS) $(CPPFLAGS) $(CFLAGS)
+FLAGS_STAMP := $(BUILD)/obj/flags-$(firstword $(shell echo '$(subst ',,$(COMPILE))' | cksum))
+
+$(FLAGS_STAMP):
+	@mkdir -p $(@D) && rm -f $(@D)/flags-* && touch $@
+
+$(BUILD)/obj/%.o: %.c $(FLAGS_STAMP)
+	@pkg-config --exists $(BASE_PACKAGES) $(HSM_PACKAGES) $(SERVER_PACKAGES) || \
+		{ echo "Libraries are missing. Run: deploy/install-deps build" >&2; exit 1; }
+	@mkdir -p $(@D)
+	@echo "  CC    $<"
+	@$(COMPILE) -MMD -MP -c $< -o $@
+
+$(BUILD)/obj/schema/schema.o: $(wildcard schema/*.sql)
+
+$(BUILD)/lib/libsaip.a: $(call objects,lib)
+$(BUILD)/lib/libaudit.a: $(call objects,audit)
+$(BUILD)/lib/libhsm.a: $(call objects,hsm)
+$(BUILD)/lib/libcli.a: $(call objects,cli)
+$(BUILD)/lib/libserver.a: $(filter-out %/main.o,$(call objects,re-server schema))
+$(BUILD)/lib/libadmin.a: $(filter-out %/main.o,$(call objects,re-admin))
+
+$(BUILD)/lib/%.a:
+	@mkdir -p $(@D) && rm -f $@
+	@$(AR) rcs $@ $^
+
+$(BUILD)/bin/re-server: $(BUILD)/obj/re-server/main.o $(call archives,server cli hsm audit saip)
+$(BUILD)/bin/re-server: LIBS = $(call libs,$(SERVER_PACKAGES) $(HSM_PACKAGES))
+$(BUILD)/bin/re-admin: $(BUILD)/obj/re-admin/main.o $(call archives,admin cli hsm audit saip)
+$(BUILD)/bin/re-admin: LIBS = $(call libs,$(HSM_PACKAGES)) -lcsv
+$(BUILD)/bin/re-client: $(call objects,re-client) $(call archives,cli saip)
+
+$(PROGRAMS):
+	@mkdir -p $(@D)
+	@echo "  LINK  $@"
+	@$(LINK) $^ $(LIBS) $(call libs,$(BASE_PACKAGES)) -o $@
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/obj/tests/unit/support.o \
+		$(call archives,server admin cli hsm audit saip)
+	@mkdir -p $(@D)
+	@echo "  LINK  $@"
+	@$(LINK) $^ -lcsv $(call libs,cmocka $(SERVER_PACKAGES) $(HSM_PACKAGES) $(BASE_PACKAGES)) -o $@
+
+test-programs: $(PROGRAMS) $(UNIT_TESTS)
+
+demo:
+	@deploy/install-deps build run
+	@$(MAKE) --no-print-directory -j$(JOBS) all
+	@deploy/demo $(BUILD)/bin
+
+test:
+	@deploy/install-deps build run test
+	@$(MAKE) --no-print-directory -j$(JOBS) test-programs
+	@$(MAKE) --no-print-directory -j$(JOBS) SANITIZE=1 test-programs
+	@tests/run build build/sanitize
+
+lint:
+	@deploy/install-deps build lint
+	clang-format --dry-run --Werror $(C_FILES)
+	@$(MAKE) --no-print-directory --keep-going -j$(JOBS) lint-c
+	shellcheck .ci/run deploy/install-deps deploy/demo tests/run
+	/usr/bin/python3 -m flake8 --max-line-length 100 tests
+	test -z "$$(gofmt -l tests/interop)"
+	cd tests/interop && GO111MODULE=off GOPATH=/usr/share/gocode CGO_ENABLED=0 \
+		GOCACHE=$(CURDIR)/build/go-cache go vet .
+
+lint-c: $(patsubst %.c,build/lint/%.ok,$(filter %.c,$(C_FILES)))
+
+build/lint/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy
+	@mkdir -p $(@D)
+	@echo "  TIDY  $<"
+	@clang-tidy --quiet $< -- $(SOURCE_FLAGS) -fno-caret-diagnostics
+	@touch $@
+
+format:
+	clang-format -i $(C_FILES)
+
+clean:
+	rm -rf build
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

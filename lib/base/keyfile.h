@@ -1,0 +1,26 @@
+/* Ed25519 keys in the forms that people keep them in. */
+#pragma once
+
+#include "base/key.h"
+
+struct saip_keyfile {
+    struct saip_public_key public_key;
+    bool has_secret;
+    struct saip_secret_key secret;
+    const char *form; /* what was found, for a person: "OpenSSH public key". Static. */
+};
+
+#define SAIP_KEYFILE(name) struct saip_keyfile name SAIP_CLEANUP(saip_keyfile_wipe) = {0}
+
+void saip_keyfile_wipe(struct saip_keyfile *key);
+
+/* Finds the one key in a file's bytes, or in a table's cell. Failures are SAIP_E_INVALID_KEY, name
+ * what was found, and never quote the input, which may be a secret. */
+bool saip_keyfile_parse(struct saip_span bytes, struct saip_keyfile *out, struct saip_error *err);
+
+/* The same for a file, or standard input for "-". Errors name the file. */
+bool saip_keyfile_read(const char *path, struct saip_keyfile *out, struct saip_error *err);
+
+/* PKCS#8 and SubjectPublicKeyInfo PEM, as OpenSSL writes them. Give the first a secret buffer. */
+void saip_keyfile_write_secret(struct saip_buf *out, const struct saip_secret_key *key);
+void saip_keyfile_write_public(struct saip_buf *out, const struct saip_public_key *key);

@@ -1,0 +1,55 @@
+/* The registry's closed vocabularies, as they are spelled on the wire and in the log. */
+#pragma once
+
+#include "base/names.h"
+
+enum saip_mode {
+    SAIP_CERTIFIED,
+    SAIP_WINDOW,
+    SAIP_STATIC
+};
+enum saip_alg {
+    SAIP_ED25519,
+    SAIP_HMAC_SHA256
+};
+enum saip_attestation {
+    SAIP_ATTESTATION_OPTIONAL,
+    SAIP_ATTESTATION_REQUIRED
+};
+enum saip_custody {
+    SAIP_CUSTODY_HSM,
+    SAIP_CUSTODY_VENDOR
+};
+enum saip_instances {
+    SAIP_INSTANCES_ENROLLED,
+    SAIP_INSTANCES_ANY
+};
+enum saip_status {
+    SAIP_ACTIVE,
+    SAIP_SUSPENDED,
+    SAIP_EXPIRED,
+    SAIP_REVOKED
+};
+enum saip_role {
+    SAIP_ROLE_OPERATOR,
+    SAIP_ROLE_AUDITOR,
+    SAIP_ROLE_VENDOR,
+    SAIP_ROLE_VERIFIER,
+    SAIP_ROLE_OWNER
+};
+enum saip_reason {
+    SAIP_UNSPECIFIED,
+    SAIP_KEY_COMPROMISE,
+    SAIP_SUPERSEDED,
+    SAIP_RETIRED,
+    SAIP_ABUSE
+};
+
+extern const char *const saip_mode_names[];
+extern const char *const saip_alg_names[];
+extern const char *const saip_attestation_names[];
+extern const char *const saip_custody_names[];
+extern const char *const saip_instances_names[];
+extern const char *const saip_status_names[];
+extern const char *const saip_role_names[];
+extern const char *const saip_reason_names[];

@@ -1,0 +1,36 @@
+/* What the unit tests share. They run from the project's root. */
+#pragma once
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "base/buf.h"
+
+/* The group set-up of every test program. Seeds the generator from TEST_SEED, or with 1. */
+int support_setup(void **state);
+
+/* The seeded generator of the property tests. */
+uint64_t random_below(uint64_t bound);
+void random_fill(void *out, size_t len);
+
+/* Changes, inserts or removes one byte, so that the content differs from what it was. */
+void random_damage(struct saip_buf *buf);
+
+/* Appends tests/fixtures/<name>. */
+void read_fixture(const char *name, struct saip_buf *out);
+
+#define assert_ok(call, err)                          \
+    do {                                              \
+        if (!(call))                                  \
+            fail_msg("%s: %s", #call, (err).message); \
+    } while (0)
+
+#define assert_contains(text, part)                             \
+    do {                                                        \
+        if (!strstr(text, part))                                \
+            fail_msg("'%s' does not contain '%s'", text, part); \
+    } while (0)
