@@ -18,7 +18,16 @@ void saip_keyfile_wipe(struct saip_keyfile *key);
  * what was found, and never quote the input, which may be a secret. */
 bool saip_keyfile_parse(struct saip_span bytes, struct saip_keyfile *out, struct saip_error *err);
 
-/* The same for a file, or standard input for "-". Errors name the file. */
+/* Nothing in 32 bare bytes tells a public key from a private seed. Where a name or a heading says
+ * that the bytes are private, use this: it reads only the forms that say what they hold. */
+bool saip_keyfile_parse_private(struct saip_span bytes, struct saip_keyfile *out,
+                                struct saip_error *err);
+
+/* Whether a name, a heading or some prose speaks of a private key, a secret or a seed. */
+bool saip_keyfile_says_private(struct saip_span words);
+
+/* saip_keyfile_parse for a file, or standard input for "-"; saip_keyfile_parse_private if the
+ * file's name says so. Errors name the file. */
 bool saip_keyfile_read(const char *path, struct saip_keyfile *out, struct saip_error *err);
 
 /* PKCS#8 and SubjectPublicKeyInfo PEM, as OpenSSL writes them. Give the first a secret buffer. */
