@@ -54,7 +54,8 @@ struct fleet {
 
 #define FLEET(name) struct fleet name SAIP_CLEANUP(fleet_free) = {0}
 
-/* False when the file as a whole cannot be read as a fleet; bad rows are in out->problems. */
+/* False when the file as a whole cannot be read as a fleet; bad rows are in out->problems. Problems
+ * and notes come in the order of their lines, and their messages never quote a key. */
 bool fleet_parse(struct saip_span bytes, enum fleet_purpose purpose, struct fleet *out,
                  struct saip_error *err);
 
@@ -66,6 +67,7 @@ bool fleet_add_problem(struct fleet *fleet, size_t line, const char *message);
 void fleet_free(struct fleet *fleet);
 
 /* Writes id, public_key, mode, alg, attestation, not_before, not_after and status so that
- * fleet_parse reads the same rows back, and so that a spreadsheet runs no cell as a formula. */
+ * fleet_parse reads the same rows back, and so that a spreadsheet runs no cell as a formula. A
+ * public key of all zeros is written as absent. */
 void fleet_write_header(FILE *out, enum fleet_format format);
 void fleet_write_row(FILE *out, enum fleet_format format, const struct fleet_row *row);
