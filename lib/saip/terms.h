@@ -45,6 +45,10 @@ enum saip_reason {
     SAIP_ABUSE
 };
 
+enum {
+    SAIP_KEY_VERSION_MAX = 32767
+};
+
 extern const char *const saip_mode_names[];
 extern const char *const saip_alg_names[];
 extern const char *const saip_attestation_names[];

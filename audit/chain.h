@@ -1,0 +1,22 @@
+/* Follows the signatures inside a log's entries: each vendor key's proof and endorsement, and each
+ * instance's grant. Memory grows with the vendors' keys, not with the instances. */
+#pragma once
+
+#include "audit/note.h"
+#include "saip/entry.h"
+
+struct chain {
+    const struct note_key *log_key;
+    json_t *vendors; /* name -> array of keys */
+    uint64_t grants;
+    uint64_t recoveries; /* keys that an operator put in without the vendor's old key */
+    uint64_t unknown;    /* entries of a later release, passed over */
+};
+
+#define CHAIN(name, key) struct chain name SAIP_CLEANUP(chain_free) = {.log_key = (key)}
+
+void chain_free(struct chain *chain);
+
+/* Give it every entry in order, from the first. */
+bool chain_check(struct chain *chain, uint64_t index, struct saip_span entry,
+                 struct saip_error *err);

@@ -1,0 +1,159 @@
+#include "base/https.h"
+
+#include <stdlib.h>
+
+#include <curl/curl.h>
+
+#include "base/file.h"
+
+/* The largest answer is a bundle of 256 entries of 65,535 bytes, or a page of them in base64. */
+enum {
+    ANSWER_LIMIT = 32 << 20,
+    CA_LIMIT = 4 << 20,
+    CONNECT_SECONDS = 10
+};
+
+struct saip_https {
+    CURL *curl;
+};
+
+void saip_https_answer_free(struct saip_https_answer *answer)
+{
+    saip_buf_free(&answer->body);
+}
+
+/* libcurl would report a bad CA file only as an untrusted server. */
+static bool check_ca(const char *path, struct saip_error *err)
+{
+    SAIP_BUF(pem);
+
+    if (!saip_file_read(path, CA_LIMIT, &pem, err))
+        return false;
+    if (!strstr(saip_buf_text(&pem), "-----BEGIN CERTIFICATE-----"))
+        return saip_fail(err, SAIP_E_INVALID,
+                         "%s holds no PEM certificate; a CA file is PEM, in ASCII or UTF-8", path);
+    return true;
+}
+
+struct saip_https *saip_https_open(const char *ca_file, struct saip_error *err)
+{
+    struct saip_https *https = calloc(1, sizeof *https);
+
+    if (https)
+        https->curl = curl_easy_init();
+    if (!https || !https->curl) {
+        saip_https_close(&https);
+        saip_error_set(err, SAIP_E_INTERNAL, "cannot start libcurl");
+        return NULL;
+    }
+
+    if (ca_file && !check_ca(ca_file, err)) {
+        saip_https_close(&https);
+        return NULL;
+    }
+    if (ca_file) {
+        curl_easy_setopt(https->curl, CURLOPT_CAINFO, ca_file);
+        curl_easy_setopt(https->curl, CURLOPT_CAPATH, NULL);
+    }
+    return https;
+}
+
+void saip_https_close(struct saip_https **https)
+{
+    if (!*https)
+        return;
+
+    curl_easy_cleanup((*https)->curl);
+    free(*https);
+    *https = NULL;
+}
+
+static size_t collect(char *data, size_t size, size_t count, void *context)
+{
+    struct saip_buf *body = context;
+
+    saip_buf_add(body, data, size * count);
+    return body->failed || body->len > ANSWER_LIMIT ? 0 : size * count;
+}
+
+static void free_headers(struct curl_slist **headers)
+{
+    curl_slist_free_all(*headers);
+}
+
+static bool add_header(struct curl_slist **headers, const char *name, const char *value)
+{
+    SAIP_BUF(line);
+
+    saip_buf_printf(&line, "%s: %s", name, value);
+
+    struct curl_slist *longer = line.failed ? NULL : curl_slist_append(*headers, line.data);
+    if (longer)
+        *headers = longer;
+    return longer != NULL;
+}
+
+static bool explain(CURL *curl, CURLcode result, const char *url, const char *detail,
+                    struct saip_error *err)
+{
+    long sent = 0;
+
+    curl_easy_getinfo(curl, CURLINFO_REQUEST_SIZE, &sent);
+    if (!*detail)
+        detail = curl_easy_strerror(result);
+
+    if (result == CURLE_PEER_FAILED_VERIFICATION)
+        return saip_fail(err, SAIP_E_BAD_SIGNATURE, "the certificate of %.150s is not trusted: %s",
+                         url, detail);
+    if (sent > 0 && result != CURLE_COULDNT_CONNECT)
+        return saip_fail(err, SAIP_E_OUTCOME_UNKNOWN, "no answer from %.150s: %s", url, detail);
+    return saip_fail(err, SAIP_E_UNREACHABLE, "cannot reach %.150s: %s", url, detail);
+}
+
+bool saip_https_send(struct saip_https *https, const struct saip_https_request *request,
+                     struct saip_https_answer *answer, struct saip_error *err)
+{
+    SAIP_CLEANUP(free_headers) struct curl_slist *headers = NULL;
+    char detail[CURL_ERROR_SIZE] = "";
+    CURL *curl = https->curl;
+
+    if ((request->json && !add_header(&headers, "Content-Type", "application/json")) ||
+        (request->idempotency_key &&
+         !add_header(&headers, "Idempotency-Key", request->idempotency_key)))
+        return saip_fail_memory(err);
+
+    if (curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "https") != CURLE_OK ||
+        curl_easy_setopt(curl, CURLOPT_SSLVERSION, CURL_SSLVERSION_TLSv1_2) != CURLE_OK ||
+        curl_easy_setopt(curl, CURLOPT_URL, request->url) != CURLE_OK)
+        return saip_fail(err, SAIP_E_INTERNAL, "libcurl refused the request's settings");
+
+    if (request->json)
+        curl_easy_setopt(curl, CURLOPT_POSTFIELDS, request->json);
+    else
+        curl_easy_setopt(curl, CURLOPT_HTTPGET, 1L);
+    curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, request->method);
+    curl_easy_setopt(curl, CURLOPT_PATH_AS_IS, 1L);
+    curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
+    curl_easy_setopt(curl, CURLOPT_HTTPAUTH, CURLAUTH_BEARER);
+    curl_easy_setopt(curl, CURLOPT_XOAUTH2_BEARER, request->bearer);
+    curl_easy_setopt(curl, CURLOPT_USERAGENT, "saip-re/" SAIP_VERSION);
+    curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_SECONDS);
+    curl_easy_setopt(curl, CURLOPT_TIMEOUT, request->timeout_seconds);
+    curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, collect);
+    curl_easy_setopt(curl, CURLOPT_WRITEDATA, &answer->body);
+    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, detail);
+
+    saip_buf_truncate(&answer->body, 0);
+    CURLcode result = curl_easy_perform(curl);
+    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, NULL);
+    curl_easy_setopt(curl, CURLOPT_HTTPHEADER, NULL);
+    if (result != CURLE_OK)
+        return explain(curl, result, request->url, detail, err);
+
+    curl_off_t retry_after = 0;
+    curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &answer->status);
+    curl_easy_getinfo(curl, CURLINFO_RETRY_AFTER, &retry_after);
+    answer->retry_after = (long)retry_after;
+    return true;
+}

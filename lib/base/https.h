@@ -1,0 +1,36 @@
+/* A small HTTPS client: verified TLS 1.2 or later, no redirects, bounded time and size.
+ * It keeps its connection between requests. One thread at a time. */
+#pragma once
+
+#include "base/buf.h"
+
+struct saip_https;
+
+struct saip_https_request {
+    const char *method;
+    const char *url;
+    const char *bearer;          /* or NULL */
+    const char *idempotency_key; /* or NULL */
+    const char *json;            /* the body, or NULL */
+    long timeout_seconds;
+};
+
+struct saip_https_answer {
+    long status;
+    long retry_after; /* seconds; 0 if the answer gave none */
+    struct saip_buf body;
+};
+
+#define SAIP_HTTPS_ANSWER(name) \
+    struct saip_https_answer name SAIP_CLEANUP(saip_https_answer_free) = {.body.secret = true}
+
+void saip_https_answer_free(struct saip_https_answer *answer);
+
+/* With `ca_file` it trusts those CAs alone; with NULL, the system's. */
+struct saip_https *saip_https_open(const char *ca_file, struct saip_error *err);
+void saip_https_close(struct saip_https **https);
+
+/* True when an answer came, whatever its status. SAIP_E_OUTCOME_UNKNOWN means that the request was
+ * sent and its answer lost; SAIP_E_UNREACHABLE, that it was not sent. */
+bool saip_https_send(struct saip_https *https, const struct saip_https_request *request,
+                     struct saip_https_answer *answer, struct saip_error *err);

@@ -1,0 +1,54 @@
+#include "base/thread.h"
+
+#include <time.h>
+
+#include "base/clock.h"
+
+pthread_mutex_t *saip_lock(pthread_mutex_t *mutex)
+{
+    pthread_mutex_lock(mutex);
+    return mutex;
+}
+
+void saip_unlock(pthread_mutex_t **mutex)
+{
+    pthread_mutex_unlock(*mutex);
+}
+
+bool saip_wait_until(pthread_cond_t *condition, pthread_mutex_t *mutex, int64_t deadline)
+{
+    int64_t left = deadline - saip_monotonic_ms();
+    struct timespec until;
+
+    if (left <= 0)
+        return false;
+
+    clock_gettime(CLOCK_MONOTONIC, &until);
+    int64_t nanoseconds = until.tv_nsec + left % 1000 * 1000000;
+    until.tv_sec += left / 1000 + nanoseconds / 1000000000;
+    until.tv_nsec = nanoseconds % 1000000000;
+
+    pthread_cond_clockwait(condition, mutex, CLOCK_MONOTONIC, &until);
+    return true;
+}
+
+bool saip_thread_start(struct saip_thread *thread, const char *name, void *(*run)(void *),
+                       void *context, struct saip_error *err)
+{
+    int failure = pthread_create(&thread->id, NULL, run, context);
+
+    if (failure != 0)
+        return saip_fail(err, SAIP_E_INTERNAL, "cannot start the %s thread: %s", name,
+                         strerror(failure));
+
+    pthread_setname_np(thread->id, name);
+    thread->started = true;
+    return true;
+}
+
+void saip_thread_join(struct saip_thread *thread)
+{
+    if (thread->started)
+        pthread_join(thread->id, NULL);
+    thread->started = false;
+}

@@ -1,0 +1,25 @@
+/* Locks that let go at the end of their block, and waits with a deadline. */
+#pragma once
+
+#include <pthread.h>
+
+#include "base/buf.h"
+
+#define SAIP_LOCK(mutex) \
+    __attribute__((unused)) SAIP_CLEANUP(saip_unlock) pthread_mutex_t *held_lock = saip_lock(mutex)
+
+pthread_mutex_t *saip_lock(pthread_mutex_t *mutex);
+void saip_unlock(pthread_mutex_t **mutex);
+
+/* Waits once on the condition. False when `deadline`, by saip_monotonic_ms, had passed already. */
+bool saip_wait_until(pthread_cond_t *condition, pthread_mutex_t *mutex, int64_t deadline);
+
+/* A thread that may not have been started. Zeroed is not started. */
+struct saip_thread {
+    pthread_t id;
+    bool started;
+};
+
+bool saip_thread_start(struct saip_thread *thread, const char *name, void *(*run)(void *),
+                       void *context, struct saip_error *err);
+void saip_thread_join(struct saip_thread *thread);

@@ -1,0 +1,255 @@
+#include "saip/entry.h"
+
+#include <sodium.h>
+
+enum member {
+    LOG_KEY,
+    NAME,
+    CUSTODY,
+    INSTANCES,
+    CONTACT_HASH,
+    VENDOR_KEY_VERSION,
+    PUBLIC_KEY,
+    ALG,
+    MODE,
+    ATTESTATION,
+    NOT_BEFORE,
+    NOT_AFTER,
+    PREVIOUS_NOT_AFTER,
+    OBJECT_ID,
+    DERIVATION_ROOT,
+    PROOF,
+    ENDORSEMENT,
+    GRANT,
+    REASON,
+    SINCE,
+    ROLE,
+    VENDOR,
+    TOKEN_HASH,
+    EXPIRES,
+    MEMBER_COUNT
+};
+
+enum kind {
+    TEXT,
+    TIME,
+    VERSION,
+    WORD,
+    BYTES
+};
+
+#define AT(field) offsetof(struct saip_entry, field), sizeof((struct saip_entry){0}.field)
+
+static const struct member_form {
+    const char *name;
+    enum kind kind;
+    size_t offset;
+    size_t size;
+    const char *const *words;
+} members[MEMBER_COUNT] = {
+    [LOG_KEY] = {"log_key", TEXT, AT(log_key), NULL},
+    [NAME] = {"name", TEXT, AT(name), NULL},
+    [CUSTODY] = {"custody", WORD, AT(custody), saip_custody_names},
+    [INSTANCES] = {"instances", WORD, AT(instances), saip_instances_names},
+    [CONTACT_HASH] = {"contact_hash", BYTES, AT(contact_hash), NULL},
+    [VENDOR_KEY_VERSION] = {"vendor_key_version", VERSION, AT(vendor_key_version), NULL},
+    [PUBLIC_KEY] = {"public_key", BYTES, AT(terms.public_key), NULL},
+    [ALG] = {"alg", WORD, AT(terms.alg), saip_alg_names},
+    [MODE] = {"mode", WORD, AT(terms.mode), saip_mode_names},
+    [ATTESTATION] = {"attestation", WORD, AT(terms.attestation), saip_attestation_names},
+    [NOT_BEFORE] = {"not_before", TIME, AT(terms.not_before), NULL},
+    [NOT_AFTER] = {"not_after", TIME, AT(terms.not_after), NULL},
+    [PREVIOUS_NOT_AFTER] = {"previous_not_after", TIME, AT(previous_not_after), NULL},
+    [OBJECT_ID] = {"object_id", BYTES, AT(object_id), NULL},
+    [DERIVATION_ROOT] = {"derivation_root", BYTES, AT(derivation_root), NULL},
+    [PROOF] = {"proof", TEXT, AT(proof), NULL},
+    [ENDORSEMENT] = {"endorsement", TEXT, AT(endorsement), NULL},
+    [GRANT] = {"grant", TEXT, AT(grant), NULL},
+    [REASON] = {"reason", WORD, AT(reason), saip_reason_names},
+    [SINCE] = {"since", TIME, AT(since), NULL},
+    [ROLE] = {"role", WORD, AT(role), saip_role_names},
+    [VENDOR] = {"vendor", TEXT, AT(vendor), NULL},
+    [TOKEN_HASH] = {"token_hash", BYTES, AT(token_hash), NULL},
+    [EXPIRES] = {"expires", TIME, AT(expires), NULL},
+};
+
+#define M(member) (1U << (member))
+#define NEW_KEY (M(VENDOR_KEY_VERSION) | M(PUBLIC_KEY) | M(PROOF))
+#define NEW_KEY_OPTIONS (M(NOT_AFTER) | M(OBJECT_ID))
+#define PROFILE_OPTIONS (M(NAME) | M(CONTACT_HASH))
+#define GRANTED \
+    (M(VENDOR_KEY_VERSION) | M(PUBLIC_KEY) | M(ALG) | M(MODE) | M(ATTESTATION) | M(GRANT))
+
+enum {
+    NOT_AN_ID = -1
+};
+
+static const struct type_form {
+    const char *name;
+    int level; /* of the subject */
+    unsigned required;
+    unsigned optional;
+} types[] = {
+    [SAIP_LOG_INIT] = {"log.init", NOT_AN_ID, M(LOG_KEY) | M(OBJECT_ID) | M(DERIVATION_ROOT), 0},
+    [SAIP_VENDOR_ADD] = {"vendor.add", SAIP_VENDOR, NEW_KEY | M(CUSTODY) | M(INSTANCES),
+                         NEW_KEY_OPTIONS | PROFILE_OPTIONS},
+    [SAIP_VENDOR_UPDATE] = {"vendor.update", SAIP_VENDOR, M(INSTANCES), PROFILE_OPTIONS},
+    [SAIP_VENDOR_ROTATE] = {"vendor.rotate", SAIP_VENDOR,
+                            NEW_KEY | M(PREVIOUS_NOT_AFTER) | M(ENDORSEMENT), NEW_KEY_OPTIONS},
+    [SAIP_VENDOR_RECOVER] = {"vendor.recover", SAIP_VENDOR, NEW_KEY | M(PREVIOUS_NOT_AFTER),
+                             NEW_KEY_OPTIONS},
+    [SAIP_INSTANCE_ADD] = {"instance.add", SAIP_INSTANCE, GRANTED, M(NOT_BEFORE) | M(NOT_AFTER)},
+    [SAIP_VENDOR_KEY_REVOKE] = {"vendor.key.revoke", SAIP_VENDOR, M(VENDOR_KEY_VERSION) | M(REASON),
+                                M(SINCE)},
+    [SAIP_VENDOR_REVOKE] = {"vendor.revoke", SAIP_VENDOR, M(REASON), 0},
+    [SAIP_TYPE_REVOKE] = {"type.revoke", SAIP_TYPE, M(REASON), 0},
+    [SAIP_INSTANCE_REVOKE] = {"instance.revoke", SAIP_INSTANCE, M(REASON), 0},
+    [SAIP_VENDOR_SUSPEND] = {"vendor.suspend", SAIP_VENDOR, M(REASON) | M(ROLE), 0},
+    [SAIP_TYPE_SUSPEND] = {"type.suspend", SAIP_TYPE, M(REASON) | M(ROLE), 0},
+    [SAIP_INSTANCE_SUSPEND] = {"instance.suspend", SAIP_INSTANCE, M(REASON) | M(ROLE), 0},
+    [SAIP_VENDOR_RESUME] = {"vendor.resume", SAIP_VENDOR, 0, 0},
+    [SAIP_TYPE_RESUME] = {"type.resume", SAIP_TYPE, 0, 0},
+    [SAIP_INSTANCE_RESUME] = {"instance.resume", SAIP_INSTANCE, 0, 0},
+    [SAIP_TOKEN_CREATE] = {"token.create", NOT_AN_ID, M(ROLE) | M(TOKEN_HASH),
+                           M(VENDOR) | M(EXPIRES)},
+    [SAIP_TOKEN_REVOKE] = {"token.revoke", NOT_AN_ID, 0, 0},
+    [SAIP_ENTRY_UNKNOWN] = {"unknown", NOT_AN_ID, 0, 0},
+};
+
+void saip_entry_free(struct saip_entry *entry)
+{
+    json_decref(entry->source);
+    entry->source = NULL;
+}
+
+const char *saip_entry_type_name(enum saip_entry_type type)
+{
+    return types[type].name;
+}
+
+enum saip_entry_type saip_entry_type_from_name(const char *name)
+{
+    enum saip_entry_type type = 0;
+
+    while (type < SAIP_ENTRY_UNKNOWN && strcmp(types[type].name, name) != 0)
+        type++;
+    return type;
+}
+
+bool saip_entry_is_about_agents(enum saip_entry_type type)
+{
+    return types[type].level != NOT_AN_ID;
+}
+
+static json_t *member_value(const struct member_form *form, const void *field)
+{
+    switch (form->kind) {
+    case TEXT:
+        return json_string(*(const char *const *)field);
+    case WORD:
+        return json_string(form->words[*(const unsigned *)field]);
+    case BYTES:
+        return saip_json_encoded(SAIP_BASE64URL, field, form->size);
+    default:
+        return json_integer(*(const int64_t *)field);
+    }
+}
+
+bool saip_entry_write(struct saip_buf *out, const struct saip_entry *entry, struct saip_error *err)
+{
+    const struct type_form *type = &types[entry->type];
+    json_auto_t *object =
+        json_pack("{si ss sI ss ss}", "v", SAIP_ENTRY_VERSION, "type", type->name, "time",
+                  (json_int_t)entry->time, "subject", entry->subject, "actor", entry->actor);
+
+    for (unsigned i = 0; i < MEMBER_COUNT; i++) {
+        const struct member_form *form = &members[i];
+        const uint8_t *field = (const uint8_t *)entry + form->offset;
+        bool wanted = (type->required & M(i)) ||
+                      ((type->optional & M(i)) && !sodium_is_zero(field, form->size));
+
+        if (wanted && json_object_set_new(object, form->name, member_value(form, field)) != 0)
+            return saip_fail(err, SAIP_E_INTERNAL, "cannot write an entry's %s", form->name);
+    }
+
+    size_t start = out->len;
+    saip_json_write(out, object);
+    if (out->len - start > SAIP_ENTRY_MAX)
+        return saip_fail(err, SAIP_E_INVALID, "a log entry is at most %d bytes", SAIP_ENTRY_MAX);
+    return saip_buf_check(out, err);
+}
+
+static void read_member(struct saip_fields *fields, const struct member_form *form,
+                        enum saip_need need, void *field)
+{
+    switch (form->kind) {
+    case TEXT:
+        *(const char **)field = saip_field_text(fields, form->name, need);
+        break;
+    case TIME:
+        *(int64_t *)field = saip_field_time(fields, form->name, need);
+        break;
+    case VERSION:
+        *(int64_t *)field = saip_field_count(fields, form->name, need, SAIP_KEY_VERSION_MAX);
+        break;
+    case WORD:
+        *(unsigned *)field =
+            (unsigned)saip_field_name(fields, form->name, form->words, SAIP_NO_FALLBACK);
+        break;
+    case BYTES:
+        saip_field_bytes(fields, form->name, need, field, form->size);
+        break;
+    }
+}
+
+bool saip_entry_parse(struct saip_span bytes, struct saip_entry *out, struct saip_error *err)
+{
+    json_auto_t *object = saip_json_parse(bytes, err);
+    struct saip_entry entry = {0};
+    struct saip_id subject;
+
+    if (!object)
+        return false;
+
+    struct saip_fields fields = saip_fields(object, err);
+    int64_t version = saip_field_count(&fields, "v", SAIP_REQUIRED, INT32_MAX);
+    const char *type_name = saip_field_text(&fields, "type", SAIP_REQUIRED);
+    entry.time = saip_field_time(&fields, "time", SAIP_REQUIRED);
+    entry.subject = saip_field_text(&fields, "subject", SAIP_REQUIRED);
+    entry.actor = saip_field_text(&fields, "actor", SAIP_REQUIRED);
+    if (fields.failed)
+        return false;
+
+    entry.type =
+        version == SAIP_ENTRY_VERSION ? saip_entry_type_from_name(type_name) : SAIP_ENTRY_UNKNOWN;
+
+    const struct type_form *type = &types[entry.type];
+    for (unsigned i = 0; i < MEMBER_COUNT; i++) {
+        if ((type->required | type->optional) & M(i))
+            read_member(&fields, &members[i], type->required & M(i) ? SAIP_REQUIRED : SAIP_OPTIONAL,
+                        (uint8_t *)&entry + members[i].offset);
+    }
+    if (fields.failed)
+        return false;
+    if (type->level != NOT_AN_ID &&
+        !saip_id_parse_at(saip_span_of(entry.subject), (enum saip_level)type->level, &subject, err))
+        return false;
+
+    saip_entry_free(out);
+    *out = entry;
+    out->source = json_incref(object);
+    return true;
+}
+
+struct saip_vendor_key saip_entry_vendor_key(const struct saip_entry *entry)
+{
+    struct saip_vendor_key key = {
+        .version = entry->vendor_key_version,
+        .public_key = entry->terms.public_key,
+        .not_after = entry->terms.not_after,
+        .previous_not_after = entry->previous_not_after,
+    };
+
+    saip_span_copy(saip_span_of(entry->subject), key.vendor.text, sizeof key.vendor.text);
+    return key;
+}

@@ -1,0 +1,93 @@
+/* A log entry: one JSON object. docs/log.md lists the types and their members. */
+#pragma once
+
+#include "base/hash.h"
+#include "saip/grant.h"
+#include "saip/vendor_key.h"
+
+enum {
+    SAIP_ENTRY_VERSION = 1,
+    SAIP_ENTRY_MAX = 65535
+};
+
+/* The three levels of a revocation, suspension or resumption are in the order of enum saip_level,
+ * so that SAIP_VENDOR_REVOKE + level is the type. The store's tables are brought up to date in the
+ * order of this list. */
+enum saip_entry_type {
+    SAIP_LOG_INIT,
+    SAIP_VENDOR_ADD,
+    SAIP_VENDOR_UPDATE,
+    SAIP_VENDOR_ROTATE,
+    SAIP_VENDOR_RECOVER,
+    SAIP_INSTANCE_ADD,
+    SAIP_VENDOR_KEY_REVOKE,
+    SAIP_VENDOR_REVOKE,
+    SAIP_TYPE_REVOKE,
+    SAIP_INSTANCE_REVOKE,
+    SAIP_VENDOR_SUSPEND,
+    SAIP_TYPE_SUSPEND,
+    SAIP_INSTANCE_SUSPEND,
+    SAIP_VENDOR_RESUME,
+    SAIP_TYPE_RESUME,
+    SAIP_INSTANCE_RESUME,
+    SAIP_TOKEN_CREATE,
+    SAIP_TOKEN_REVOKE,
+    SAIP_ENTRY_UNKNOWN, /* a type from a later release; only the common members are read */
+};
+
+/* The CKA_ID of an object in the RE's token. All zero where there is none. */
+struct saip_object_id {
+    uint8_t bytes[16];
+};
+
+/* A type uses only its own members. An absent one is 0, NULL or all zero. Strings are borrowed. */
+struct saip_entry {
+    enum saip_entry_type type;
+    int64_t time;
+    const char *subject;
+    const char *actor;
+
+    const char *log_key;
+    struct saip_object_id derivation_root;
+
+    const char *name;
+    enum saip_custody custody;
+    enum saip_instances instances;
+    struct saip_hash contact_hash;
+
+    struct saip_terms terms; /* of an instance; a vendor key uses public_key and not_after */
+    int64_t vendor_key_version;
+    int64_t previous_not_after;
+    struct saip_object_id object_id;
+    const char *proof;
+    const char *endorsement;
+    const char *grant;
+
+    enum saip_reason reason;
+    int64_t since;
+
+    enum saip_role role; /* of a new token, or of whoever suspends */
+    const char *vendor;
+    struct saip_hash token_hash;
+    int64_t expires;
+
+    json_t *source; /* after saip_entry_parse, owns the strings */
+};
+
+#define SAIP_ENTRY(name) struct saip_entry name SAIP_CLEANUP(saip_entry_free) = {0}
+
+void saip_entry_free(struct saip_entry *entry);
+
+const char *saip_entry_type_name(enum saip_entry_type type);
+enum saip_entry_type saip_entry_type_from_name(const char *name);
+
+/* Whether the subject is a vendor, type or instance, as opposed to the log or a token. */
+bool saip_entry_is_about_agents(enum saip_entry_type type);
+
+bool saip_entry_write(struct saip_buf *out, const struct saip_entry *entry, struct saip_error *err);
+
+/* Members that this release does not know are passed over. */
+bool saip_entry_parse(struct saip_span bytes, struct saip_entry *out, struct saip_error *err);
+
+/* The statement that a vendor.add, vendor.rotate or vendor.recover entry makes about its key. */
+struct saip_vendor_key saip_entry_vendor_key(const struct saip_entry *entry);

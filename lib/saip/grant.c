@@ -1,0 +1,94 @@
+#include "saip/grant.h"
+
+static const char grant_type[] = "saip-grant+jwt";
+
+bool saip_grant_read(struct saip_fields *fields, struct saip_grant *out)
+{
+    struct saip_error *err = fields->err;
+    struct saip_grant grant = {0};
+    struct saip_terms *terms = &grant.terms;
+    const char *id = saip_field_text(fields, "id", SAIP_REQUIRED);
+    const char *key = saip_field_text(fields, "public_key", SAIP_REQUIRED);
+
+    terms->alg = (enum saip_alg)saip_field_name(fields, "alg", saip_alg_names, SAIP_ED25519);
+    terms->mode = (enum saip_mode)saip_field_name(fields, "mode", saip_mode_names,
+                                                  terms->alg == SAIP_HMAC_SHA256 ? SAIP_WINDOW
+                                                                                 : SAIP_CERTIFIED);
+    terms->attestation = (enum saip_attestation)saip_field_name(
+        fields, "attestation", saip_attestation_names, SAIP_ATTESTATION_OPTIONAL);
+    terms->not_before = saip_field_time(fields, "not_before", SAIP_OPTIONAL);
+    terms->not_after = saip_field_time(fields, "not_after", SAIP_OPTIONAL);
+
+    if (fields->failed || !saip_id_parse_at(saip_span_of(id), SAIP_INSTANCE, &grant.id, err) ||
+        !saip_public_key_parse(key, &terms->public_key, err))
+        return false;
+    if (terms->alg == SAIP_HMAC_SHA256 && terms->mode != SAIP_WINDOW)
+        return saip_fail(err, SAIP_E_INVALID, "hmac-sha256 works only in the window mode");
+    if (terms->not_after != 0 && terms->not_after <= terms->not_before)
+        return saip_fail(err, SAIP_E_INVALID, "not_after must be later than not_before");
+
+    *out = grant;
+    return true;
+}
+
+json_t *saip_grant_json(const struct saip_grant *grant)
+{
+    const struct saip_terms *terms = &grant->terms;
+
+    return json_pack("{ss ss ss ss ss so so}", "id", grant->id.text, "public_key",
+                     saip_public_key_text(&terms->public_key).text, "alg",
+                     saip_alg_names[terms->alg], "mode", saip_mode_names[terms->mode],
+                     "attestation", saip_attestation_names[terms->attestation], "not_before",
+                     saip_json_time(terms->not_before), "not_after",
+                     saip_json_time(terms->not_after));
+}
+
+bool saip_grant_sign(struct saip_buf *out, const struct saip_grant *grant, const char *origin,
+                     const struct saip_signer *signer, struct saip_error *err)
+{
+    json_auto_t *claims = json_pack("{ss sI sI}", "aud", origin, "exp", (json_int_t)grant->expires,
+                                    "vendor_key_version", (json_int_t)grant->vendor_key_version);
+
+    if (json_object_update_new(claims, saip_grant_json(grant)) != 0)
+        return saip_fail_memory(err);
+    return saip_jws_sign(out, grant_type, claims, signer, err);
+}
+
+static bool read_claims(json_t *claims, struct saip_grant *out, struct saip_error *err)
+{
+    struct saip_fields fields = saip_fields(claims, err);
+    struct saip_grant grant;
+
+    if (!saip_grant_read(&fields, &grant))
+        return false;
+
+    grant.expires = saip_field_time(&fields, "exp", SAIP_REQUIRED);
+    grant.vendor_key_version =
+        saip_field_count(&fields, "vendor_key_version", SAIP_REQUIRED, SAIP_KEY_VERSION_MAX);
+
+    /* JWT libraries add `iat` unasked. Any other claim might be a limit that we would not keep. */
+    saip_field(&fields, "aud", SAIP_REQUIRED);
+    saip_field(&fields, "iat", SAIP_OPTIONAL);
+    if (!saip_fields_end(&fields))
+        return false;
+
+    *out = grant;
+    return true;
+}
+
+bool saip_grant_parse(const char *text, const char *origin, struct saip_jws *jws,
+                      struct saip_grant *out, struct saip_error *err)
+{
+    if (saip_jws_parse(saip_span_of(text), grant_type, origin, jws, err) &&
+        read_claims(jws->claims, out, err))
+        return true;
+
+    return saip_fail(err, SAIP_E_INVALID_GRANT, "grant: %s", err->message);
+}
+
+bool saip_terms_equal(const struct saip_terms *a, const struct saip_terms *b)
+{
+    return saip_public_key_equal(&a->public_key, &b->public_key) && a->alg == b->alg &&
+           a->mode == b->mode && a->attestation == b->attestation &&
+           a->not_before == b->not_before && a->not_after == b->not_after;
+}

@@ -1,0 +1,44 @@
+/* A grant: a vendor key's signed word that an instance id belongs to a public key. */
+#pragma once
+
+#include "base/jws.h"
+#include "saip/id.h"
+#include "saip/terms.h"
+
+/* How long a new grant may wait before it is logged. */
+enum {
+    SAIP_GRANT_LIFETIME = 24 * 60 * 60
+};
+
+/* What is granted. A time of 0 is no bound. */
+struct saip_terms {
+    struct saip_public_key public_key;
+    enum saip_alg alg;
+    enum saip_mode mode;
+    enum saip_attestation attestation;
+    int64_t not_before;
+    int64_t not_after;
+};
+
+struct saip_grant {
+    struct saip_id id;
+    struct saip_terms terms;
+    int64_t vendor_key_version;
+    int64_t expires; /* of the grant, not of the key: it must be logged by then */
+};
+
+/* Reads `id` and the terms, under the same names in a grant's claims and in a request, and checks
+ * them. Absent terms take their defaults. */
+bool saip_grant_read(struct saip_fields *fields, struct saip_grant *out);
+
+/* What saip_grant_read reads. */
+json_t *saip_grant_json(const struct saip_grant *grant);
+
+bool saip_grant_sign(struct saip_buf *out, const struct saip_grant *grant, const char *origin,
+                     const struct saip_signer *signer, struct saip_error *err);
+
+/* The caller then picks the key by out->vendor_key_version and calls saip_jws_verify on `jws`. */
+bool saip_grant_parse(const char *text, const char *origin, struct saip_jws *jws,
+                      struct saip_grant *out, struct saip_error *err);
+
+bool saip_terms_equal(const struct saip_terms *a, const struct saip_terms *b);
