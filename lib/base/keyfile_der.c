@@ -10,6 +10,7 @@
 #include "base/encoding.h"
 
 enum {
+    INTEGER = 0x02,
     SEQUENCE = 0x30,
     ATTRIBUTES = 0xA0,
     PUBLIC_KEY_IMPLICIT = 0x81,
@@ -243,6 +244,20 @@ static bool read_secp256k1(struct saip_key_search *search, struct saip_span byte
     return true;
 }
 
+/* RFC 8017 §A.1.1, which GnuTLS reads only inside a SubjectPublicKeyInfo. */
+static bool read_rsa_public(struct saip_key_search *search, struct saip_span fields)
+{
+    struct saip_span modulus;
+    struct saip_span exponent;
+
+    if (!take_element(&fields, INTEGER, &modulus) || !take_element(&fields, INTEGER, &exponent) ||
+        fields.len > 0 || exponent.len > 8)
+        return false;
+
+    saip_key_found_other(search, "an RSA key");
+    return true;
+}
+
 bool saip_key_read_der(struct saip_key_search *search, struct saip_span bytes)
 {
     struct saip_span rest = bytes;
@@ -253,7 +268,8 @@ bool saip_key_read_der(struct saip_key_search *search, struct saip_span bytes)
 
     gnutls_datum_t der = {(uint8_t *)bytes.data, (unsigned)(bytes.len - rest.len)};
     return read_pkcs8(search, fields) || read_secp256k1(search, fields) ||
-           read_with_gnutls(search, &der) || read_locked(search, &der);
+           read_rsa_public(search, fields) || read_with_gnutls(search, &der) ||
+           read_locked(search, &der);
 }
 
 /* Both kinds fit on one line of 64 characters. */

@@ -43,6 +43,19 @@ static const struct {
     {"\u201D", "\""},
 };
 
+static bool take_colour(struct saip_span *from)
+{
+    struct saip_span rest = *from;
+    struct saip_span code;
+
+    if (!saip_take_prefix(&rest, "\x1B[") ||
+        !saip_take(&rest, strspn(rest.data, "0123456789;") + 1, &code))
+        return false;
+
+    *from = rest;
+    return true;
+}
+
 static bool take_repair(struct saip_span *from, struct saip_buf *out)
 {
     for (size_t i = 0; i < SAIP_COUNT(repairs); i++) {
@@ -66,7 +79,7 @@ static void repair(struct saip_span text, struct saip_buf *out)
         while (saip_take_prefix(&line, ">"));
 
         while (line.len > 0) {
-            if (!take_repair(&line, out) && saip_take(&line, 1, &byte))
+            if (!take_colour(&line) && !take_repair(&line, out) && saip_take(&line, 1, &byte))
                 saip_buf_add_span(out, byte);
         }
         saip_buf_add_text(out, "\n");

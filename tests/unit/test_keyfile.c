@@ -121,6 +121,7 @@ static void public_keys_are_found_however_they_were_pasted(void **state)
         "88e795e6 5b382060 933693de 4e17f27c e27277ea bbf5c698 76027689 1c8f672b be",
         "88e795e65b382060933693de4e17f27ce27277eabbf5c698760276891c8f\n672b\n",
         "\u00A0" KEY "\u200B",
+        "\x1B[1;32m" KEY "\x1B[0m",
         "PUBLIC_KEY=" KEY "\n# The private key is in the vault.",
         "Our key is " KEY ".\n\nThis mail is privileged. See our privacy policy.",
         PEM SSH "\n" JWK KEY_HEX,
@@ -204,6 +205,7 @@ static void other_kinds_of_key_are_named(void **state)
     static const char *const fixtures[][2] = {
         {"keys/other/rsa.pem", "an RSA key"},
         {"keys/other/rsa.pub", "an RSA key"},
+        {"keys/other/rsa-pkcs1.der", "an RSA key"},
         {"keys/other/dsa.der", "a DSA key"},
         {"keys/other/p256.pem", "ECDSA key on curve P-256"},
         {"keys/other/p256-private.pem", "ECDSA key on curve P-256"},
