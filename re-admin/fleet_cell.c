@@ -2,6 +2,7 @@
 #include "re-admin/fleet_reader.h"
 
 #include <ctype.h>
+#include <strings.h>
 
 #include "base/utf8.h"
 
@@ -89,6 +90,20 @@ struct saip_span fleet_unwrap(struct saip_span cell)
     else if (saip_take_prefix(&cell, "'"))
         drop_last(&cell, '\'');
     return saip_span_trim(cell);
+}
+
+bool fleet_is_word(struct saip_span cell, const char *word)
+{
+    return cell.len == strlen(word) && strncasecmp(cell.data, word, cell.len) == 0;
+}
+
+bool fleet_holds_only(struct saip_span cell, const char *characters)
+{
+    for (size_t i = 0; i < cell.len; i++) {
+        if (!strchr(characters, cell.data[i]))
+            return false;
+    }
+    return true;
 }
 
 struct fleet_word fleet_squeeze(struct saip_span cell)
@@ -196,12 +211,33 @@ bool fleet_looks_like_id(struct saip_span cell)
     return has_letter && has_dot;
 }
 
+bool fleet_could_hold_instance(struct saip_span cell)
+{
+    return saip_id_level(cell) == SAIP_INSTANCE && !memchr(cell.data, ' ', cell.len) &&
+           !fleet_looks_like_time(cell);
+}
+
+static bool has_mixed_case(struct saip_span cell)
+{
+    bool upper = false;
+    bool lower = false;
+
+    for (size_t i = 0; i < cell.len; i++) {
+        upper |= isupper((uint8_t)cell.data[i]) != 0;
+        lower |= islower((uint8_t)cell.data[i]) != 0;
+    }
+    return upper && lower;
+}
+
 bool fleet_looks_like_key(struct saip_span cell)
 {
     struct saip_span rest = cell;
 
-    if (fleet_looks_like_id(cell) || saip_take_prefix(&rest, "SHA256:") ||
-        saip_take_prefix(&rest, "https://") || saip_take_prefix(&rest, "http://"))
+    /* An id may have a long label, but in mixed case that is base64 which ran into it. */
+    if (fleet_looks_like_id(cell))
+        return longest_run(cell) >= SHORTEST_KEY && has_mixed_case(cell);
+    if (saip_take_prefix(&rest, "SHA256:") || saip_take_prefix(&rest, "https://") ||
+        saip_take_prefix(&rest, "http://"))
         return false;
 
     /* A rule of dashes is a long run too, but has no letters. */

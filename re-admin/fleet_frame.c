@@ -12,6 +12,7 @@ struct looks {
     size_t names_of_id;
     size_t ids;
     size_t keys;
+    size_t instances;
 };
 
 struct survey {
@@ -43,6 +44,7 @@ static struct looks look_at(const struct fleet_records *record)
         looks.names_of_id += heading.rank != FLEET_UNNAMED && heading.field == FLEET_ID;
         looks.ids += fleet_looks_like_id(cell);
         looks.keys += fleet_looks_like_key(cell);
+        looks.instances += fleet_could_hold_instance(cell);
     }
     return looks;
 }
@@ -53,7 +55,8 @@ static bool could_be_header(const struct fleet_records *record, struct looks loo
 {
     bool hash_is_a_cell = saip_span_is(fleet_records_cell(record, 0), "#");
 
-    if (looks.names == 0 || looks.keys > 0 || (looks.ids > 0 && looks.names < 2))
+    /* A header that has run into the first row must not take that row with it. */
+    if (looks.names == 0 || looks.keys + looks.instances > 0 || (looks.ids > 0 && looks.names < 2))
         return false;
     if (record->separator == ' ')
         return !hash_is_a_cell && looks.names >= 2 && 2 * looks.names > record->filled;

@@ -40,7 +40,7 @@ static void skip_line(struct cursor *at)
     at->line++;
 }
 
-/* The next character that is not white space or part of a comment line; NUL at the end. */
+/* The next character that is not white space or on a comment or Markdown fence; NUL at the end. */
 static char peek(struct cursor *at)
 {
     for (;;) {
@@ -50,7 +50,8 @@ static char peek(struct cursor *at)
         at->rest = rest;
         if (rest.len == 0)
             return '\0';
-        if (rest.data[0] != '#' && !saip_take_prefix(&rest, "//"))
+        if (rest.data[0] != '#' && !saip_take_prefix(&rest, "//") &&
+            !saip_take_prefix(&rest, "```"))
             return rest.data[0];
         skip_line(at);
     }
@@ -179,7 +180,8 @@ static bool read_next(struct json_reader *json)
         fleet_problem(json->reader, line, "%s",
                       json_error_code(&error) == json_error_duplicate_key
                           ? "the object has the same member twice"
-                          : "the value that starts here is not valid JSON");
+                          : "the value that starts here is not valid JSON, which has no NaN, "
+                            "single quotes or trailing commas");
         return false;
     }
 

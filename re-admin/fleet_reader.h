@@ -75,6 +75,10 @@ void fleet_drop_invisible(struct saip_buf *text, size_t start);
 /* Without the spaces, apostrophes or ="..." that shield a cell from a spreadsheet. */
 struct saip_span fleet_unwrap(struct saip_span cell);
 
+/* Equality without regard to ASCII case. */
+bool fleet_is_word(struct saip_span cell, const char *word);
+bool fleet_holds_only(struct saip_span cell, const char *characters);
+
 /* Lower case, without spaces and punctuation. Empty if the cell is too long for a word. */
 struct fleet_word fleet_squeeze(struct saip_span cell);
 
@@ -90,11 +94,17 @@ bool fleet_is_spreadsheet_error(struct saip_span cell);
 bool fleet_looks_like_id(struct saip_span cell);
 bool fleet_looks_like_key(struct saip_span cell);
 
+/* A word with two dots, which may be an instance id however damaged. */
+bool fleet_could_hold_instance(struct saip_span cell);
+
 /* fleet_row.c. Keeps the row, or a problem for each bad cell. */
 void fleet_read_row(struct fleet_reader *reader, const struct fleet_cells *cells);
 
 /* Whether the cell is one of the words of a field with a closed set of them. */
 bool fleet_is_word_of(enum fleet_field field, struct saip_span cell);
+
+/* fleet_time.c. Only fixed times pass, so that a second run of a file changes nothing. */
+bool fleet_parse_time(struct saip_span cell, int64_t *out, struct saip_error *err);
 bool fleet_looks_like_time(struct saip_span cell);
 
 /* fleet_json.c */

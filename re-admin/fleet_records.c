@@ -164,14 +164,11 @@ static void split_words(struct fleet_records *records, struct saip_span line)
     }
 }
 
-/* Nothing but separators, or the rule under a header in Markdown or a database's output. */
+/* Nothing but separators, a rule under a header, or the fence of a Markdown code block. */
 static bool is_empty(struct saip_span line)
 {
-    for (size_t i = 0; i < line.len; i++) {
-        if (!strchr(" \t,;|-+=:", line.data[i]))
-            return false;
-    }
-    return true;
+    return fleet_holds_only(line, " \t,;|-+=:") ||
+           (saip_take_prefix(&line, "```") && fleet_holds_only(line, "`cstvxej"));
 }
 
 bool fleet_records_next(struct fleet_records *records)

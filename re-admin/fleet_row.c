@@ -2,9 +2,7 @@
 #include "re-admin/fleet_reader.h"
 
 #include <ctype.h>
-#include <strings.h>
 
-#include "base/clock.h"
 #include "base/keyfile.h"
 
 static const char *const *const vocabularies[FLEET_FIELD_COUNT] = {
@@ -29,36 +27,22 @@ static const struct {
     {"no", FLEET_ATTESTATION, SAIP_ATTESTATION_OPTIONAL},
 };
 
-static bool is_word(struct saip_span cell, const char *word)
-{
-    return cell.len == strlen(word) && strncasecmp(cell.data, word, cell.len) == 0;
-}
-
 /* Nothing, as people, databases and scripts write it. */
 static bool is_blank(struct saip_span cell)
 {
     static const char *const blanks[] = {"-", "null", "none", "nan", "na", "n/a", "\\N"};
 
     for (size_t i = 0; cell.len > 0 && i < SAIP_COUNT(blanks); i++) {
-        if (is_word(cell, blanks[i]))
+        if (fleet_is_word(cell, blanks[i]))
             return true;
     }
     return cell.len == 0;
 }
 
-static bool holds_only(struct saip_span cell, const char *characters)
-{
-    for (size_t i = 0; i < cell.len; i++) {
-        if (!strchr(characters, cell.data[i]))
-            return false;
-    }
-    return true;
-}
-
 static bool check_not_mangled(struct saip_span cell, const char *name, struct saip_error *err)
 {
     bool scientific =
-        holds_only(cell, "0123456789.,eE+") && cell.len < 32 &&
+        fleet_holds_only(cell, "0123456789.,eE+") && cell.len < 32 &&
         (memmem(cell.data, cell.len, "E+", 2) || memmem(cell.data, cell.len, "e+", 2));
 
     if (!scientific && !fleet_is_spreadsheet_error(cell))
@@ -81,12 +65,25 @@ static bool check_vendor_is_meant(const struct fleet_cells *cells, struct saip_e
                          "%s would name a whole vendor; if that is meant, give the file a header "
                          "with the column 'id'",
                          fleet_quote(cell).text);
-    if (cells->ids == FLEET_UNADORNED_IDS && (capitalised || holds_only(cell, "0123456789")))
+    if (cells->ids == FLEET_UNADORNED_IDS && (capitalised || fleet_holds_only(cell, "0123456789")))
         return saip_fail(err, SAIP_E_INVALID_ID,
                          "%s would name a whole vendor, but reads like a title or a number; write "
                          "a vendor in lower case, or use JSON",
                          fleet_quote(cell).text);
     return true;
+}
+
+/* The library's message quotes the id, so it stands only where that cannot be part of a key. */
+static bool check_level(struct saip_span cell, const struct saip_id *id, enum saip_level level,
+                        struct saip_error *err)
+{
+    if (saip_id_check_level(id, level, err))
+        return true;
+    if (fleet_quote(cell).text[0] == '\'')
+        return false;
+    return saip_fail(err, SAIP_E_INVALID_ID,
+                     "the id has an empty label, or the wrong number of labels for its level (%s)",
+                     saip_level_names[level]);
 }
 
 static bool read_id(const struct fleet_cells *cells, struct saip_id *id, struct saip_error *err)
@@ -107,7 +104,7 @@ static bool read_id(const struct fleet_cells *cells, struct saip_id *id, struct 
                          fleet_quote(cell).text, SAIP_ID_MAX);
 
     enum saip_level level = cells->ids == FLEET_INSTANCE_IDS ? SAIP_INSTANCE : saip_id_level(cell);
-    return saip_id_check_level(id, level, err) &&
+    return check_level(cell, id, level, err) &&
            (level != SAIP_VENDOR || check_vendor_is_meant(cells, err));
 }
 
@@ -170,97 +167,16 @@ static bool read_word(const struct fleet_cells *cells, enum fleet_field field, i
                      saip_buf_text(&choices), fleet_quote(cell).text);
 }
 
-struct date {
-    unsigned parts[3];
-    size_t widths[3];
-    struct saip_span rest;
-};
-
-/* Three numbers with slashes, dots or dashes between them, in whatever order. */
-static bool split_date(struct saip_span cell, struct date *out)
-{
-    struct date date = {0};
-    struct saip_span taken;
-
-    for (size_t i = 0; i < 3; i++) {
-        if (i > 0 && (!saip_take(&cell, 1, &taken) || !holds_only(taken, "/.-")))
-            return false;
-        for (; cell.len > 0 && isdigit((uint8_t)cell.data[0]); date.widths[i]++) {
-            saip_take(&cell, 1, &taken);
-            date.parts[i] = 10 * date.parts[i] + (unsigned)(taken.data[0] - '0');
-        }
-        if (date.widths[i] == 0 || date.widths[i] > 4)
-            return false;
-    }
-
-    date.rest = cell;
-    *out = date;
-    return true;
-}
-
-bool fleet_looks_like_time(struct saip_span cell)
-{
-    struct date date;
-
-    if (split_date(cell, &date))
-        return date.widths[0] == 4 || date.widths[2] == 4 || memchr(cell.data, '/', cell.len);
-    return cell.len == 10 && holds_only(cell, "0123456789") && strchr("1234", cell.data[0]);
-}
-
-/* Spells a date with the year first, where there is only one way to read it. */
-static bool respell_time(struct saip_span cell, struct saip_buf *out, struct saip_error *err)
-{
-    struct date date;
-
-    if (cell.len > 4 && is_word(saip_span(cell.data + cell.len - 4, 4), " UTC"))
-        cell.len -= 4;
-    if (!split_date(cell, &date)) {
-        saip_buf_add_span(out, cell);
-        return saip_buf_check(out, err);
-    }
-
-    const unsigned *part = date.parts;
-    if (date.widths[0] == 4)
-        saip_buf_printf(out, "%04u-%02u-%02u", part[0], part[1], part[2]);
-    else if (date.widths[2] == 4 && (part[0] > 12 || part[0] == part[1]))
-        saip_buf_printf(out, "%04u-%02u-%02u", part[2], part[1], part[0]);
-    else if (date.widths[2] == 4 && part[1] > 12)
-        saip_buf_printf(out, "%04u-%02u-%02u", part[2], part[0], part[1]);
-    else
-        return saip_fail(err, SAIP_E_INVALID,
-                         "%s can be read in more than one way; write the year first, as in "
-                         "2030-01-31",
-                         fleet_quote(cell).text);
-
-    saip_buf_add_span(out, date.rest);
-    return saip_buf_check(out, err);
-}
-
 static bool read_time(const struct fleet_cells *cells, enum fleet_field field, int64_t *out,
                       struct saip_error *err)
 {
     struct saip_span cell = cells->of[field];
     const char *name = fleet_field_names[field];
-    SAIP_SECRET_BUF(text);
-    int64_t seconds = 0;
 
-    if (is_blank(cell) || (field == FLEET_NOT_AFTER && is_word(cell, "never")))
+    if (is_blank(cell) || (field == FLEET_NOT_AFTER && fleet_is_word(cell, "never")))
         return true;
-    if (!check_not_mangled(cell, name, err))
-        return false;
-    if (!respell_time(cell, &text, err))
-        return saip_fail_in(err, "%s", name);
-
-    if (is_word(cell, "now") || saip_duration_parse(saip_buf_text(&text), &seconds))
-        return saip_fail(err, SAIP_E_INVALID,
-                         "%s: %s would mean another time on every run; write a date", name,
-                         fleet_quote(cell).text);
-    if (!saip_time_parse(saip_buf_text(&text), 0, 1, out, err))
-        return saip_fail(err, SAIP_E_INVALID,
-                         "%s: %s is not a time between 1970 and 2105; write 2030-01-31, "
-                         "2030-01-31T12:00:00Z or Unix seconds",
-                         name, fleet_quote(cell).text);
-    return true;
+    return check_not_mangled(cell, name, err) &&
+           (fleet_parse_time(cell, out, err) || saip_fail_in(err, "%s", name));
 }
 
 static bool read_period(const struct fleet_cells *cells, struct fleet_row *row,
@@ -282,13 +198,14 @@ static bool check_agreement(const struct fleet_cells *cells, const struct saip_i
     int stated = find_word(FLEET_LEVEL, cells->of[FLEET_LEVEL]);
     struct saip_span vendor = cells->of[FLEET_VENDOR];
 
-    if (stated >= 0 && !saip_id_check_level(id, (enum saip_level)stated, err))
+    if (stated >= 0 && !check_level(cells->of[FLEET_ID], id, (enum saip_level)stated, err))
         return false;
-    if (level == SAIP_INSTANCE || is_blank(vendor) || is_word(vendor, saip_id_vendor(id).text))
+    if (level == SAIP_INSTANCE || is_blank(vendor) ||
+        fleet_is_word(vendor, saip_id_vendor(id).text))
         return true;
     return saip_fail(err, SAIP_E_INVALID_ID,
-                     "'%s' is not under the vendor that its row names; write the whole id",
-                     id->text);
+                     "%s is not under the vendor that its row names; write the whole id",
+                     fleet_quote(cells->of[FLEET_ID]).text);
 }
 
 static bool passes(struct fleet_reader *reader, size_t line, bool ok, const struct saip_error *err)

@@ -36,7 +36,8 @@ static bool could_be_data(enum fleet_purpose purpose, const struct fleet_layout 
     for (size_t i = 0; i < record->filled; i++) {
         struct saip_span cell = fleet_records_cell(record, i);
 
-        if (fleet_looks_like_key(cell) || fleet_is_spreadsheet_error(cell))
+        if (fleet_looks_like_key(cell) || fleet_is_spreadsheet_error(cell) ||
+            (layout->header_line == 0 && fleet_could_hold_instance(cell)))
             return true;
     }
 
@@ -104,6 +105,19 @@ static bool check_width(struct fleet_reader *reader, const struct fleet_layout *
     return false;
 }
 
+/* A row number or a formula that was filled down further than the data. In a list of ids it could
+ * as well be a revocation that lost its id. */
+static bool is_filler(enum fleet_purpose purpose, const struct fleet_layout *layout,
+                      const struct fleet_records *record)
+{
+    struct saip_span text = saip_buf_span(&record->text);
+
+    return purpose == FLEET_INSTANCES &&
+           fleet_records_cell(record, layout->column[FLEET_ID]).len == 0 &&
+           fleet_records_cell(record, layout->column[FLEET_KEY]).len == 0 &&
+           !has_dotted_word(text) && !fleet_looks_like_key(text);
+}
+
 static void read_data(struct fleet_reader *reader, const struct fleet_layout *layout,
                       const struct fleet_records *record)
 {
@@ -148,9 +162,17 @@ static void read_above_data(struct fleet_reader *reader, const struct fleet_layo
         read_data(reader, layout, record);
 }
 
-static void pass_comment(struct fleet_reader *reader, const struct fleet_records *record)
+static void pass_comment(struct fleet_reader *reader, const struct fleet_layout *layout,
+                         const struct fleet_records *record)
 {
-    if (has_dotted_word(saip_buf_span(&record->text)))
+    struct saip_span first = fleet_records_cell(record, 0);
+    bool could_be_value = first.len > 1 && first.data[1] != ' ' && !fleet_looks_like_key(first);
+
+    /* In "#ops,acme.crawler.a" the # may belong to the first column. */
+    if (could_be_value && fleet_looks_like_id(fleet_records_cell(record, layout->column[FLEET_ID])))
+        fleet_problem(reader, record->line,
+                      "this may be a row or a comment; remove the #, or put a space after it");
+    else if (has_dotted_word(saip_buf_span(&record->text)))
         fleet_note(reader, record->line, "passed over a line that begins with #");
 }
 
@@ -170,9 +192,11 @@ bool fleet_read_table(struct fleet_reader *reader, struct saip_span text, struct
         else if (record.line == layout.header_line)
             squeeze_record(&record, &header);
         else if (record.is_comment)
-            pass_comment(reader, &record);
+            pass_comment(reader, &layout, &record);
         else if (record.line < layout.data_line)
             read_above_data(reader, &layout, &record);
+        else if (is_filler(reader->purpose, &layout, &record))
+            fleet_note(reader, record.line, "passed over a row with neither an id nor a key");
         else if (!pass_header(reader, &layout, &record, &header))
             read_data(reader, &layout, &record);
     }

@@ -106,6 +106,8 @@ static void every_layout_gives_the_same_rows(void **state)
         "Fleet, as of 21.12.2030\nExported by,jane.doe\n\nID,PubKey\n" ROW_A ",\n" ROW_B,
         "Gerät;Schlüssel\n" A ";" KEY_A "\n" B ";" KEY_B "\n",
         "# it's \"new\n#id,key\n" ROW_A "#acme.crawler.c," KEY_A "\n" ROW_B,
+        "```csv\n" ROW_A ROW_B "```\n",
+        "```json\n" JSON_A "{\"id\": \"" B "\", \"key\": \"" KEY_B "\"}\n```\n",
         "#,id,key\n#1," ROW_A "#2," ROW_B,
         "id,key\n" ROW_A "\uFEFFID,Key\n" ROW_B,
         "id,key,note\n" A "," KEY_A ",19\" rack\n" B ",\"" PEM_B "\",\"a, \"\"b\"\"\"\n",
@@ -139,7 +141,7 @@ static void optional_columns_are_read_in_any_spelling(void **state)
 
     (void)state;
     parse_cleanly("Expires,Signing Mode,Algorithm,attestation,valid-from,Status,id,key\n"
-                  "31/01/2030,WINDOW,HMAC_SHA256,yes,2029/1/1 12:00 UTC,Suspended," ROW_A
+                  "31/01/2030,WINDOW,HMAC_SHA256,yes,1 Jan 2029 12:00 UTC,Suspended," ROW_A
                   "never,,-,NULL,1744200000,in the lab," ROW_B,
                   FLEET_INSTANCES, &fleet);
     assert_int_equal(fleet.rows[0].mode, SAIP_WINDOW);
@@ -196,8 +198,22 @@ static void a_damaged_row_is_never_a_title(void **state)
     assert_problem("ACME-CRAWLER-001\n" B "\n", FLEET_IDS, 1, "whole vendor");
     assert_problem("acme.crawler.nyc,001\n" B "\n", FLEET_IDS, 1, "2 cells");
     assert_problem("acme.crawler,nyc-001\n", FLEET_IDS, 1, "whole type");
+    assert_problem("team,id\n#ops," A "\n", FLEET_IDS, 2, "a row or a comment");
+    assert_problem("id,key\n" A "_" KEY_A "\n", FLEET_IDS, 2, "looks like a key");
     assert_problem("#NAME?\n" B "\n", FLEET_IDS, 1, "spreadsheet");
     assert_problem("[\"" A "\",\n\"" B "\"", FLEET_IDS, 2, "cut short");
+}
+
+static void a_row_without_id_or_key_is_passed_over_only_in_an_import(void **state)
+{
+    static const char text[] = "no,id,key\n1," ROW_A "2,,\n";
+    FLEET(fleet);
+
+    (void)state;
+    parse_cleanly(text, FLEET_INSTANCES, &fleet);
+    assert_int_equal(fleet.count, 1);
+    assert_int_equal(fleet.notes[fleet.note_count - 1].line, 3);
+    assert_problem(text, FLEET_IDS, 3, "id is missing");
 }
 
 static void a_stray_quote_swallows_no_row(void **state)
@@ -393,6 +409,7 @@ int main(void)
         cmocka_unit_test(optional_columns_are_read_in_any_spelling),
         cmocka_unit_test(a_vendor_is_named_only_on_purpose),
         cmocka_unit_test(a_damaged_row_is_never_a_title),
+        cmocka_unit_test(a_row_without_id_or_key_is_passed_over_only_in_an_import),
         cmocka_unit_test(a_stray_quote_swallows_no_row),
         cmocka_unit_test(every_problem_is_kept_with_its_line),
         cmocka_unit_test(doubt_is_an_error),
