@@ -11,9 +11,7 @@ struct merkle_head {
 };
 
 /* A consistency proof can be one longer than a tree is high. */
-enum {
-    MERKLE_MAX_PATH = 65
-};
+enum { MERKLE_MAX_PATH = 65 };
 
 struct merkle_path {
     size_t count;

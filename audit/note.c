@@ -6,10 +6,7 @@
 
 #define SIGNATURE_MARK "\xE2\x80\x94 "
 
-enum {
-    ED25519_TYPE = 0x01,
-    KEY_ID_SIZE = 4
-};
+enum { ED25519_TYPE = 0x01, KEY_ID_SIZE = 4 };
 
 struct typed_key {
     uint8_t type;

@@ -3,10 +3,7 @@
 
 #include "base/key.h"
 
-enum {
-    NOTE_NAME_MAX = 200,
-    NOTE_MAX = 100000
-};
+enum { NOTE_NAME_MAX = 200, NOTE_MAX = 100000 };
 
 /* A log's key is named for the log's origin. */
 struct note_key {

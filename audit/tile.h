@@ -3,11 +3,7 @@
 
 #include "base/buf.h"
 
-enum {
-    TILE_HEIGHT = 8,
-    TILE_WIDTH = 256,
-    TILE_LEVELS = 8
-};
+enum { TILE_HEIGHT = 8, TILE_WIDTH = 256, TILE_LEVELS = 8 };
 
 struct tile {
     bool entries; /* a bundle of entries, which lies over the hashes of level 0 */

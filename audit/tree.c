@@ -2,9 +2,7 @@
 
 /* The two levels above the leaves would be three eighths of the memory, and cost at most three
  * hashes to work out again. */
-enum {
-    LOWEST_KEPT_HEIGHT = 3
-};
+enum { LOWEST_KEPT_HEIGHT = 3 };
 
 static bool is_kept(unsigned height)
 {
@@ -23,16 +21,27 @@ void tree_free(struct tree *tree)
     tree->edge.size = 0;
 }
 
-bool tree_append(struct tree *tree, const struct saip_hash *leaf, struct saip_error *err)
+/* The height of the largest subtree that the next leaf completes. */
+static unsigned next_top(const struct tree *tree)
 {
-    struct merkle_edge *edge = &tree->edge;
-    unsigned top = (unsigned)__builtin_ctzll(edge->size + 1);
-    struct saip_hash node = *leaf;
+    return (unsigned)__builtin_ctzll(tree->edge.size + 1);
+}
 
-    for (unsigned height = 0; height <= top; height++) {
-        if (is_kept(height) && !saip_paged_reserve(&tree->levels[height], sizeof node, err))
+bool tree_reserve(struct tree *tree, struct saip_error *err)
+{
+    for (unsigned height = 0; height <= next_top(tree); height++) {
+        if (is_kept(height) &&
+            !saip_paged_reserve(&tree->levels[height], sizeof(struct saip_hash), err))
             return false;
     }
+    return true;
+}
+
+void tree_append(struct tree *tree, const struct saip_hash *leaf)
+{
+    struct merkle_edge *edge = &tree->edge;
+    unsigned top = next_top(tree);
+    struct saip_hash node = *leaf;
 
     for (unsigned height = 0; height <= top; height++) {
         if (is_kept(height))
@@ -43,7 +52,6 @@ bool tree_append(struct tree *tree, const struct saip_hash *leaf, struct saip_er
 
     edge->subtrees[top] = node;
     edge->size++;
-    return true;
 }
 
 struct saip_hash tree_node(const struct tree *tree, unsigned height, uint64_t index)

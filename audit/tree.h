@@ -12,8 +12,9 @@ struct tree {
 
 void tree_free(struct tree *tree);
 
-/* On failure the tree is unchanged. */
-bool tree_append(struct tree *tree, const struct saip_hash *leaf, struct saip_error *err);
+/* Makes room for one more leaf, so that tree_append cannot fail. */
+bool tree_reserve(struct tree *tree, struct saip_error *err);
+void tree_append(struct tree *tree, const struct saip_hash *leaf);
 
 /* Here and below, the caller makes sure that the tree reaches as far as it asks. */
 

@@ -24,17 +24,16 @@ struct hsm_key {
 };
 
 /* Checks a URI's form without touching the token, and says where its PIN comes from. */
-enum hsm_pin_source {
-    HSM_PIN_NONE,
-    HSM_PIN_VALUE,
-    HSM_PIN_FILE
-};
+enum hsm_pin_source { HSM_PIN_NONE, HSM_PIN_VALUE, HSM_PIN_FILE };
 bool hsm_check_uri(const char *uri, enum hsm_pin_source *source, struct saip_error *err);
 
 /* Loads the URI's module-path or module-name, or else the modules registered with p11-kit. The PIN
  * is `pin`, or with NULL the URI's. The token need not be present yet. */
 struct hsm *hsm_open(const char *uri, const char *pin, size_t sessions, struct saip_error *err);
 void hsm_close(struct hsm **hsm);
+
+/* Connects and logs in, if that has not been done. */
+bool hsm_probe(struct hsm *hsm, struct saip_error *err);
 
 /* Makes a token with this label in the module's first empty slot. For development. */
 bool hsm_make_token(struct hsm *hsm, const char *label, struct saip_error *err);

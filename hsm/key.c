@@ -3,9 +3,7 @@
 
 #include "hsm/session.h"
 
-enum {
-    MAX_TEMPLATE = 16
-};
+enum { MAX_TEMPLATE = 16 };
 
 /* The DER of the OID 1.3.101.112, Ed25519. */
 static const CK_BYTE ed25519_oid[] = {0x06, 0x03, 0x2B, 0x65, 0x70};

@@ -8,10 +8,7 @@
 #include "base/clock.h"
 #include "base/thread.h"
 
-enum {
-    SESSION_WAIT_MS = 10000,
-    RECONNECT_PAUSE_MS = 200
-};
+enum { SESSION_WAIT_MS = 10000, RECONNECT_PAUSE_MS = 200 };
 
 struct cached_handle {
     struct hsm_id id; /* first, so that an id can stand for the struct in a search */
@@ -126,4 +123,15 @@ bool hsm_run(struct hsm *hsm, hsm_operation *operation, void *context, struct sa
             return done;
     }
     return false;
+}
+
+bool hsm_probe(struct hsm *hsm, struct saip_error *err)
+{
+    struct hsm_session session;
+
+    if (!borrow(hsm, &session, err))
+        return false;
+
+    give_back(&session, false);
+    return true;
 }

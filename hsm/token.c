@@ -7,9 +7,7 @@
 #include "base/file.h"
 #include "hsm/session.h"
 
-enum {
-    MAX_SLOTS = 256
-};
+enum { MAX_SLOTS = 256 };
 
 static void free_uri(P11KitUri **uri)
 {
@@ -126,7 +124,8 @@ void hsm_close(struct hsm **hsm)
     *hsm = NULL;
 }
 
-/* Counts the slots whose token the URI names, or with `blank` those with no token set up yet. */
+/* Counts the slots whose token the URI names, or with `blank` those whose token has no user PIN
+ * yet. */
 static size_t find_slots(const struct hsm *hsm, bool blank, CK_SLOT_ID *out)
 {
     CK_SLOT_ID wanted = p11_kit_uri_get_slot_id(hsm->uri);
@@ -149,12 +148,12 @@ static size_t find_slots(const struct hsm *hsm, bool blank, CK_SLOT_ID *out)
             hsm->p11->C_GetSlotInfo(slots[i], &slot) != CKR_OK)
             continue;
 
-        bool is_set_up = token.flags & CKF_TOKEN_INITIALIZED;
+        bool is_set_up = token.flags & CKF_USER_PIN_INITIALIZED;
         bool is_named = (token.flags & CKF_LOGIN_REQUIRED) &&
                         p11_kit_uri_match_token_info(hsm->uri, &token) &&
                         p11_kit_uri_match_slot_info(hsm->uri, &slot) &&
                         (wanted == (CK_SLOT_ID)-1 || wanted == slots[i]);
-        if ((blank ? !is_set_up : is_set_up && is_named) && matches++ == 0)
+        if (is_set_up != blank && (blank || is_named) && matches++ == 0)
             *out = slots[i];
     }
     return matches;

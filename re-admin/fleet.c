@@ -7,9 +7,7 @@
 #include "base/utf8.h"
 #include "re-admin/fleet_reader.h"
 
-enum {
-    FILE_LIMIT = 1 << 30
-};
+enum { FILE_LIMIT = 1 << 30 };
 
 static const struct {
     const char *magic;

@@ -16,11 +16,7 @@ enum fleet_purpose {
     FLEET_IDS,       /* an id of any level a row; key columns are not read */
 };
 
-enum fleet_format {
-    FLEET_CSV,
-    FLEET_TSV,
-    FLEET_JSONL
-};
+enum fleet_format { FLEET_CSV, FLEET_TSV, FLEET_JSONL };
 
 extern const char *const fleet_format_names[];
 

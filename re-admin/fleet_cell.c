@@ -6,11 +6,7 @@
 
 #include "base/utf8.h"
 
-enum {
-    SHORTEST_KEY = 40,
-    LONGEST_QUOTED = 40,
-    LONGEST_QUOTED_RUN = 20
-};
+enum { SHORTEST_KEY = 40, LONGEST_QUOTED = 40, LONGEST_QUOTED_RUN = 20 };
 
 const char *const fleet_field_names[] = {"id",          "public_key", "mode",      "alg",
                                          "attestation", "not_before", "not_after", "status",

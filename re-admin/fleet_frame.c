@@ -1,10 +1,7 @@
 /* A table's frame: its separator, and where its header and its data begin. */
 #include "re-admin/fleet_layout.h"
 
-enum {
-    SAMPLE_ROWS = 500,
-    HEADER_WEIGHT = 2 * SAMPLE_ROWS
-};
+enum { SAMPLE_ROWS = 500, HEADER_WEIGHT = 2 * SAMPLE_ROWS };
 
 /* What a record seems to hold. */
 struct looks {

@@ -6,9 +6,7 @@
 
 #include "base/clock.h"
 
-enum {
-    NOTED_MEMBERS_MAX = 50
-};
+enum { NOTED_MEMBERS_MAX = 50 };
 
 struct cursor {
     struct saip_span rest;

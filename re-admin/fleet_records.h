@@ -5,9 +5,7 @@
 
 #include "base/buf.h"
 
-enum {
-    FLEET_COLUMNS_MAX = 256
-};
+enum { FLEET_COLUMNS_MAX = 256 };
 
 /* A record's cells are unwrapped, and last until the next record is read. */
 struct fleet_records {

@@ -5,9 +5,7 @@
 
 #include <sodium.h>
 
-enum {
-    FIRST_CAPACITY = 512
-};
+enum { FIRST_CAPACITY = 512 };
 
 void saip_free_pointer(void *address_of_pointer)
 {

@@ -38,10 +38,10 @@
     X(NO_USABLE_KEY, "no-usable-key")               \
     X(NOT_SUSPENDED, "not-suspended")               \
     X(IDEMPOTENCY, "idempotency-conflict")          \
+    X(TIMEOUT, "request-timeout")                   \
     X(BODY_TOO_LARGE, "body-too-large")             \
     X(BATCH_TOO_LARGE, "batch-too-large")           \
     X(HEADERS_TOO_LARGE, "headers-too-large")       \
-    X(MEDIA_TYPE, "unsupported-media-type")         \
     X(RATE_LIMITED, "rate-limited")                 \
     X(BUSY, "busy")                                 \
     X(TOO_MANY_CONNECTIONS, "too-many-connections") \
@@ -59,7 +59,7 @@ enum saip_code {
 #define X(symbol, name) SAIP_E_##symbol,
     SAIP_ERROR_CODES(X)
 #undef X
-    SAIP_CODE_COUNT
+        SAIP_CODE_COUNT
 };
 
 struct saip_error {

@@ -10,10 +10,7 @@
 
 #include "base/text.h"
 
-enum {
-    READ_STEP = 65536,
-    SECRET_LIMIT = 4096
-};
+enum { READ_STEP = 65536, SECRET_LIMIT = 4096 };
 
 void saip_error_from_errno(struct saip_error *err, const char *action, const char *path)
 {

@@ -7,11 +7,7 @@
 #include "base/file.h"
 
 /* The largest answer is a bundle of 256 entries of 65,535 bytes, or a page of them in base64. */
-enum {
-    ANSWER_LIMIT = 32 << 20,
-    CA_LIMIT = 4 << 20,
-    CONNECT_SECONDS = 10
-};
+enum { ANSWER_LIMIT = 32 << 20, CA_LIMIT = 4 << 20, CONNECT_SECONDS = 10 };
 
 struct saip_https {
     CURL *curl;

@@ -5,9 +5,7 @@
 
 #include "base/encoding.h"
 
-enum {
-    SAIP_JSON_MAX_DEPTH = 16
-};
+enum { SAIP_JSON_MAX_DEPTH = 16 };
 
 /* Parses one object. Refuses repeated names, trailing bytes, NULs and deep nesting. */
 json_t *saip_json_parse(struct saip_span text, struct saip_error *err);
@@ -34,15 +32,10 @@ struct saip_fields {
     size_t asked_count;
 };
 
-enum saip_need {
-    SAIP_OPTIONAL,
-    SAIP_REQUIRED
-};
+enum saip_need { SAIP_OPTIONAL, SAIP_REQUIRED };
 
 /* As the fallback of saip_field_name: there is none, so the member is required. */
-enum {
-    SAIP_NO_FALLBACK = -2
-};
+enum { SAIP_NO_FALLBACK = -2 };
 
 struct saip_fields saip_fields(json_t *object, struct saip_error *err);
 

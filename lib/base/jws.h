@@ -4,9 +4,7 @@
 #include "base/json.h"
 #include "base/key.h"
 
-enum {
-    SAIP_JWS_MAX = 16384
-};
+enum { SAIP_JWS_MAX = 16384 };
 
 /* A parsed message. Its claims are not to be trusted until saip_jws_verify has said yes. */
 struct saip_jws {

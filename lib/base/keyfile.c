@@ -7,9 +7,7 @@
 #include "base/keyfile_search.h"
 #include "base/utf8.h"
 
-enum {
-    FILE_LIMIT = 256 * 1024
-};
+enum { FILE_LIMIT = 256 * 1024 };
 
 void saip_keyfile_wipe(struct saip_keyfile *key)
 {

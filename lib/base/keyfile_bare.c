@@ -9,9 +9,7 @@
 
 #include "base/names.h"
 
-enum {
-    LABEL_SIZE = 48
-};
+enum { LABEL_SIZE = 48 };
 
 struct hint {
     const char *word;

@@ -7,17 +7,9 @@
 
 #include "base/keyfile.h"
 
-enum {
-    SAIP_KEY_SIZE = 32,
-    SAIP_BARE_KEYS_MAX = 8
-};
+enum { SAIP_KEY_SIZE = 32, SAIP_BARE_KEYS_MAX = 8 };
 
-enum saip_key_label {
-    SAIP_LABEL_NONE,
-    SAIP_LABEL_PUBLIC,
-    SAIP_LABEL_PRIVATE,
-    SAIP_LABEL_DIGEST
-};
+enum saip_key_label { SAIP_LABEL_NONE, SAIP_LABEL_PUBLIC, SAIP_LABEL_PRIVATE, SAIP_LABEL_DIGEST };
 
 /* 32 bytes in no structure: a public key, a seed, or something else. */
 struct saip_bare_key {

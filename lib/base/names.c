@@ -2,9 +2,7 @@
 
 #include <ctype.h>
 
-enum {
-    LONGEST_WORD = 48
-};
+enum { LONGEST_WORD = 48 };
 
 int saip_names_find(const char *const *names, const char *word)
 {

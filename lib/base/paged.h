@@ -9,9 +9,7 @@ struct saip_paged {
     size_t count;
 };
 
-enum {
-    SAIP_PAGE_ITEMS = 65536
-};
+enum { SAIP_PAGE_ITEMS = 65536 };
 
 /* Makes sure that the next saip_paged_push has room. */
 bool saip_paged_reserve(struct saip_paged *array, size_t item_size, struct saip_error *err);

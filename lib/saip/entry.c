@@ -30,13 +30,7 @@ enum member {
     MEMBER_COUNT
 };
 
-enum kind {
-    TEXT,
-    TIME,
-    VERSION,
-    WORD,
-    BYTES
-};
+enum kind { TEXT, TIME, VERSION, WORD, BYTES };
 
 #define AT(field) offsetof(struct saip_entry, field), sizeof((struct saip_entry){0}.field)
 
@@ -80,9 +74,7 @@ static const struct member_form {
 #define GRANTED \
     (M(VENDOR_KEY_VERSION) | M(PUBLIC_KEY) | M(ALG) | M(MODE) | M(ATTESTATION) | M(GRANT))
 
-enum {
-    NOT_AN_ID = -1
-};
+enum { NOT_AN_ID = -1 };
 
 static const struct type_form {
     const char *name;

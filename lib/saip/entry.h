@@ -5,10 +5,10 @@
 #include "saip/grant.h"
 #include "saip/vendor_key.h"
 
-enum {
-    SAIP_ENTRY_VERSION = 1,
-    SAIP_ENTRY_MAX = 65535
-};
+enum { SAIP_ENTRY_VERSION = 1, SAIP_ENTRY_MAX = 65535 };
+
+/* An entry about a token has this and the token's id as its subject. No agent id holds a ':'. */
+#define SAIP_TOKEN_SUBJECT "token:"
 
 /* The three levels of a revocation, suspension or resumption are in the order of enum saip_level,
  * so that SAIP_VENDOR_REVOKE + level is the type. The store's tables are brought up to date in the

@@ -12,8 +12,7 @@ bool saip_grant_read(struct saip_fields *fields, struct saip_grant *out)
 
     terms->alg = (enum saip_alg)saip_field_name(fields, "alg", saip_alg_names, SAIP_ED25519);
     terms->mode = (enum saip_mode)saip_field_name(fields, "mode", saip_mode_names,
-                                                  terms->alg == SAIP_HMAC_SHA256 ? SAIP_WINDOW
-                                                                                 : SAIP_CERTIFIED);
+                                                  (int)saip_default_mode(terms->alg));
     terms->attestation = (enum saip_attestation)saip_field_name(
         fields, "attestation", saip_attestation_names, SAIP_ATTESTATION_OPTIONAL);
     terms->not_before = saip_field_time(fields, "not_before", SAIP_OPTIONAL);

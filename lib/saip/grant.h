@@ -6,9 +6,7 @@
 #include "saip/terms.h"
 
 /* How long a new grant may wait before it is logged. */
-enum {
-    SAIP_GRANT_LIFETIME = 24 * 60 * 60
-};
+enum { SAIP_GRANT_LIFETIME = 24 * 60 * 60 };
 
 /* What is granted. A time of 0 is no bound. */
 struct saip_terms {
@@ -26,6 +24,11 @@ struct saip_grant {
     int64_t vendor_key_version;
     int64_t expires; /* of the grant, not of the key: it must be logged by then */
 };
+
+static inline enum saip_mode saip_default_mode(enum saip_alg alg)
+{
+    return alg == SAIP_HMAC_SHA256 ? SAIP_WINDOW : SAIP_CERTIFIED;
+}
 
 /* Reads `id` and the terms, under the same names in a grant's claims and in a request, and checks
  * them. Absent terms take their defaults. */

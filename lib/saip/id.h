@@ -4,17 +4,10 @@
 #include "base/error.h"
 #include "base/span.h"
 
-enum {
-    SAIP_ID_MAX = 128
-};
+enum { SAIP_ID_MAX = 128 };
 
 /* An id's level follows from its labels: one is a vendor, two a type, more an instance. */
-enum saip_level {
-    SAIP_VENDOR,
-    SAIP_TYPE,
-    SAIP_INSTANCE,
-    SAIP_LEVEL_COUNT
-};
+enum saip_level { SAIP_VENDOR, SAIP_TYPE, SAIP_INSTANCE, SAIP_LEVEL_COUNT };
 
 extern const char *const saip_level_names[];
 

@@ -3,33 +3,12 @@
 
 #include "base/names.h"
 
-enum saip_mode {
-    SAIP_CERTIFIED,
-    SAIP_WINDOW,
-    SAIP_STATIC
-};
-enum saip_alg {
-    SAIP_ED25519,
-    SAIP_HMAC_SHA256
-};
-enum saip_attestation {
-    SAIP_ATTESTATION_OPTIONAL,
-    SAIP_ATTESTATION_REQUIRED
-};
-enum saip_custody {
-    SAIP_CUSTODY_HSM,
-    SAIP_CUSTODY_VENDOR
-};
-enum saip_instances {
-    SAIP_INSTANCES_ENROLLED,
-    SAIP_INSTANCES_ANY
-};
-enum saip_status {
-    SAIP_ACTIVE,
-    SAIP_SUSPENDED,
-    SAIP_EXPIRED,
-    SAIP_REVOKED
-};
+enum saip_mode { SAIP_CERTIFIED, SAIP_WINDOW, SAIP_STATIC };
+enum saip_alg { SAIP_ED25519, SAIP_HMAC_SHA256 };
+enum saip_attestation { SAIP_ATTESTATION_OPTIONAL, SAIP_ATTESTATION_REQUIRED };
+enum saip_custody { SAIP_CUSTODY_HSM, SAIP_CUSTODY_VENDOR };
+enum saip_instances { SAIP_INSTANCES_ENROLLED, SAIP_INSTANCES_ANY };
+enum saip_status { SAIP_ACTIVE, SAIP_SUSPENDED, SAIP_EXPIRED, SAIP_REVOKED };
 enum saip_role {
     SAIP_ROLE_OPERATOR,
     SAIP_ROLE_AUDITOR,
@@ -45,9 +24,10 @@ enum saip_reason {
     SAIP_ABUSE
 };
 
-enum {
-    SAIP_KEY_VERSION_MAX = 32767
-};
+enum { SAIP_KEY_VERSION_MAX = 32767 };
+
+/* Epoch e owns the sequence numbers from e << SAIP_EPOCH_BITS. */
+enum { SAIP_EPOCH_BITS = 40 };
 
 extern const char *const saip_mode_names[];
 extern const char *const saip_alg_names[];

@@ -15,10 +15,7 @@ struct saip_vendor_key {
 };
 
 /* Signed by the key itself, the statement proves possession; by the version before, it endorses. */
-enum saip_vendor_key_purpose {
-    SAIP_KEY_PROOF,
-    SAIP_KEY_ENDORSEMENT
-};
+enum saip_vendor_key_purpose { SAIP_KEY_PROOF, SAIP_KEY_ENDORSEMENT };
 
 bool saip_vendor_key_sign(struct saip_buf *out, const struct saip_vendor_key *key,
                           enum saip_vendor_key_purpose purpose, const char *origin,

@@ -1,0 +1,56 @@
+/* Tables for people and JSON for programs. Whatever came from the RE is printed as plain text: it
+ * cannot move the cursor or start a line. */
+#pragma once
+
+#include "base/json.h"
+#include "cli/command.h"
+
+/* Lists of columns end with a zeroed row. A key may go into an object: "revocation.reason". */
+struct column {
+    const char *title;
+    const char *key;
+    bool is_time;
+};
+
+#define COLUMNS(...) ((const struct column[]){__VA_ARGS__, {0}})
+
+/* What the records of agents and of vendors share. */
+#define KEY_COLUMNS                                                     \
+    {"VERSION", "version", false}, {"PUBLIC KEY", "public_key", false}, \
+        {"FROM", "not_before", true},                                   \
+    {                                                                   \
+        "UNTIL", "not_after", true                                      \
+    }
+#define HOLD_COLUMNS                                                                  \
+    {"revoked", "revocation.at", true}, {"  level", "revocation.level", false},       \
+        {"  reason", "revocation.reason", false},                                     \
+        {"  vendor key", "revocation.vendor_key_version", false},                     \
+        {"suspended", "suspension.at", true}, {"  level", "suspension.level", false}, \
+    {                                                                                 \
+        "  reason", "suspension.reason", false                                        \
+    }
+
+/* A line of standard output, as printf would make it. */
+void print_line(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* With --json prints the value and is true. */
+bool print_json_if_asked(const struct cli_call *call, const json_t *value);
+void print_json_line(const json_t *value);
+
+/* A line for each column that the object has. */
+void print_fields(const json_t *object, const struct column *columns);
+
+/* Rows as they come, page by page: a table, or with --json one array. Start with {call, columns}.
+ */
+struct listing {
+    const struct cli_call *call;
+    const struct column *columns;
+    size_t count;
+    size_t widths[8];
+};
+
+void listing_add(struct listing *listing, const json_t *rows);
+void listing_end(const struct listing *listing);
+
+/* The answer of GET /v1/agents/{id}. */
+void print_agent(const struct cli_call *call, const json_t *record);

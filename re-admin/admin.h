@@ -1,0 +1,45 @@
+/* re-admin's commands, a file a group, and what they share. */
+#pragma once
+
+#include "cli/client.h"
+#include "cli/output.h"
+#include "cli/terminal.h"
+#include "saip/id.h"
+#include "saip/terms.h"
+
+extern const struct cli_command vendor_commands[];
+extern const struct cli_command instance_commands[];
+extern const struct cli_command hold_commands[];
+extern const struct cli_command token_commands[];
+extern const struct cli_command log_commands[];
+extern const struct cli_command key_commands[];
+extern const struct cli_command status_commands[];
+
+#define YES_OPTION                             \
+    {                                          \
+        "yes", NULL, "do not ask first", false \
+    }
+#define REASON_HELP "key-compromise, superseded, retired, abuse or unspecified"
+
+/* An id of one level, as a person typed it. */
+bool read_id(const char *text, enum saip_level level, struct saip_id *out, struct saip_error *err);
+
+/* Prints a write's receipt with --json, and otherwise `done`, or `unchanged` if it was no change,
+ * with the entry's index. Takes over the receipt; a NULL one, after a failure, gives false. */
+bool report_write(const struct cli_call *call, json_t *receipt, const char *subject,
+                  const char *done, const char *unchanged);
+
+/* Takes a page's rows. */
+typedef void page_visitor(const json_t *rows, void *context);
+
+/* Goes through /v1/<name>, page by page. The rest of the query is "&name=value" pairs. */
+bool walk_list(struct client *client, const char *name, const char *under, const char *query,
+               page_visitor *visit, void *context, struct saip_error *err);
+
+/* Opens a client, and prints the list /v1/<name>. `under` and `search` may be NULL. */
+bool print_list(const struct cli_call *call, const char *name, const char *under,
+                const char *search, const struct column *columns, struct saip_error *err);
+
+/* log.c. Rows of /v1/entries or of a history, each with its entry decoded. */
+json_t *decode_entries(const json_t *rows);
+extern const struct column entry_columns[];

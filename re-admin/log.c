@@ -1,0 +1,238 @@
+#include <inttypes.h>
+
+#include "audit/proof.h"
+#include "base/clock.h"
+#include "base/text.h"
+#include "re-admin/admin.h"
+#include "re-admin/log_memory.h"
+#include "re-admin/log_verify.h"
+#include "saip/entry.h"
+
+enum { RECEIPT_LIMIT = 4 << 20, RETRY_MS = 1000 };
+
+const struct column entry_columns[] = {
+    {"INDEX", "log_index", false},
+    {"TIME", "time", true},
+    {"TYPE", "type", false},
+    {"SUBJECT", "subject", false},
+    {"ACTOR", "actor", false},
+    {"REASON", "reason", false},
+    {0},
+};
+
+static json_t *decode_entry(const json_t *row)
+{
+    json_t *decoded =
+        json_pack("{sI}", "log_index", (json_int_t)saip_json_integer(row, "log_index"));
+    struct saip_error ignored;
+    SAIP_BUF(bytes);
+
+    saip_decode(&bytes, SAIP_BASE64URL, saip_span_of(saip_json_text(row, "entry")));
+    json_object_update_missing_new(decoded, saip_json_parse(saip_buf_span(&bytes), &ignored));
+    return decoded;
+}
+
+json_t *decode_entries(const json_t *rows)
+{
+    json_t *entries = json_array();
+
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        json_array_append_new(entries, decode_entry(json_array_get(rows, i)));
+    return entries;
+}
+
+/* A type, or the first words of some. */
+static bool check_type(const char *type, struct saip_error *err)
+{
+    struct saip_suggestion suggestion = {.word = type};
+
+    for (enum saip_entry_type known = 0; known < SAIP_ENTRY_UNKNOWN; known++) {
+        struct saip_span name = saip_span_of(saip_entry_type_name(known));
+
+        saip_suggestion_offer(&suggestion, name.data);
+        if (saip_take_prefix(&name, type) && (name.len == 0 || name.data[0] == '.'))
+            return true;
+    }
+    return saip_fail(err, SAIP_E_USAGE, "no entry has the type '%.40s'; try %s", type,
+                     suggestion.best ? suggestion.best : "instance.add or vendor");
+}
+
+static bool read_filter(const struct cli_call *call, struct saip_buf *query, struct saip_error *err)
+{
+    const char *subject = cli_value(call, "subject");
+    const char *type = cli_value(call, "type");
+    int64_t since = 0;
+    int64_t until = 0;
+    struct saip_id id;
+
+    if (!cli_time(call, "since", -1, &since, err) || !cli_time(call, "until", -1, &until, err) ||
+        (type && !check_type(type, err)))
+        return false;
+
+    /* A token's subject, which has a ':', is taken as it is. */
+    if (subject && !strchr(subject, ':')) {
+        if (!saip_id_fold(saip_span_of(subject), &id, err))
+            return false;
+        subject = id.text;
+    }
+
+    query_add(query, "subject", subject);
+    query_add(query, "type", type);
+    saip_buf_printf(query, "&since=%" PRId64 "&until=%" PRId64, since, until);
+    return saip_buf_check(query, err);
+}
+
+static void print_page(struct listing *listing, const json_t *page, bool as_lines)
+{
+    json_auto_t *entries = decode_entries(json_object_get(page, "entries"));
+
+    for (size_t i = 0; as_lines && i < json_array_size(entries); i++)
+        print_json_line(json_array_get(entries, i));
+    if (!as_lines)
+        listing_add(listing, entries);
+    fflush(stdout);
+}
+
+static bool is_passing(enum saip_code code)
+{
+    return code == SAIP_E_UNREACHABLE || code == SAIP_E_OUTCOME_UNKNOWN || code == SAIP_E_STALE ||
+           code == SAIP_E_DATABASE;
+}
+
+static bool run_show(struct cli_call *call, struct saip_error *err)
+{
+    struct listing listing = {.call = call, .columns = entry_columns};
+    bool follows = cli_flag(call, "follow");
+    bool has_answered = false;
+    bool is_cut_off = false;
+    uint64_t cursor = 0;
+    SAIP_BUF(query);
+    CLIENT(client);
+
+    if (!cli_number(call, "from", &cursor, err) || !read_filter(call, &query, err) ||
+        !client_open(&client, call, CLIENT_PUBLIC, err))
+        return false;
+
+    for (bool more = true; more && !ferror(stdout);) {
+        json_auto_t *page =
+            client_get(&client, err, "/v1/entries?limit=1000&cursor=%" PRIu64 "&wait=%d%s", cursor,
+                       follows ? 30 : 0, query.data);
+
+        if (!page && !(follows && has_answered && is_passing(err->code)))
+            return false;
+        if (!page && !is_cut_off)
+            fprintf(stderr, "Still trying: %s\n", err->message);
+        is_cut_off = !page;
+        if (!page) {
+            saip_sleep_ms(RETRY_MS);
+            continue;
+        }
+
+        if (!saip_span_to_u64(saip_span_of(saip_json_text(page, "cursor")), &cursor))
+            return saip_fail(err, SAIP_E_INVALID_CURSOR, "the RE gave no cursor");
+        print_page(&listing, page, follows && cli_flag(call, "json"));
+        has_answered = true;
+        more = follows || json_is_true(json_object_get(page, "more"));
+    }
+
+    listing_end(&listing);
+    return true;
+}
+
+static bool run_receipt(struct cli_call *call, struct saip_error *err)
+{
+    uint64_t log_index = 0;
+    CLIENT(client);
+
+    if (!saip_span_to_u64(saip_span_of(call->arguments[0]), &log_index))
+        return saip_fail(err, SAIP_E_USAGE, "INDEX is an entry's number; 'log show' lists them");
+    if (!client_open(&client, call, CLIENT_PUBLIC, err))
+        return false;
+
+    json_auto_t *receipt = client_get(&client, err, "/v1/receipts/%" PRIu64, log_index);
+    if (!receipt)
+        return false;
+    if (!*saip_json_text(receipt, "proof"))
+        return saip_fail(err, SAIP_E_HSM,
+                         "the HSM has not signed for that entry yet; try again later");
+
+    print_json_line(receipt);
+    return true;
+}
+
+static bool check_receipt(const json_t *receipt, const struct note_key *key,
+                          struct merkle_head *head, struct saip_error *err)
+{
+    const json_t *log_index = json_object_get(receipt, "log_index");
+    const char *proof = saip_json_text(receipt, "proof");
+    SAIP_BUF(entry);
+
+    if (!json_is_integer(log_index) ||
+        !saip_decode(&entry, SAIP_BASE64URL, saip_span_of(saip_json_text(receipt, "entry"))))
+        return saip_fail(err, SAIP_E_INVALID_PROOF,
+                         "a receipt has log_index, entry (in base64url) and proof");
+    if (!*proof)
+        return saip_fail(err, SAIP_E_INVALID_PROOF,
+                         "it has no proof yet; 'log receipt %" PRId64 "' fetches the whole one",
+                         saip_json_integer(receipt, "log_index"));
+    return proof_verify(saip_span_of(proof), saip_buf_span(&entry),
+                        (uint64_t)json_integer_value(log_index), key, head, err);
+}
+
+static bool run_verify_receipt(struct cli_call *call, struct saip_error *err)
+{
+    const char *path = call->arguments[0];
+    struct merkle_head head;
+    struct note_key key;
+    SAIP_SECRET_BUF(text);
+    CLIENT(client);
+
+    if (!client_open(&client, call, CLIENT_OFFLINE, err) || !trusted_log_key(&client, &key, err) ||
+        !saip_text_read(path, RECEIPT_LIMIT, &text, err))
+        return false;
+
+    json_auto_t *file = saip_json_parse(saip_buf_span(&text), err);
+    const json_t *nested = json_object_get(file, "receipt");
+    const json_t *receipt = nested ? nested : file;
+    if (!receipt || !check_receipt(receipt, &key, &head, err))
+        return saip_fail_in(err, "%s", path);
+
+    json_auto_t *entry = decode_entry(receipt);
+    if (print_json_if_asked(call, entry))
+        return true;
+
+    print_line("The receipt verifies: %s signed for this entry in a log of %" PRIu64 ".", key.name,
+               head.size);
+    print_fields(entry, entry_columns);
+    return true;
+}
+
+#define TRUST_OPTIONS                                                                        \
+    {"log-key", "KEY|FILE", "the log's key; default the one first seen at this URL", false}, \
+    {                                                                                        \
+        "state", "DIR", "what it remembers; default ~/.local/state/saip-re", false           \
+    }
+
+const struct cli_command log_commands[] = {
+    {"log verify", "", "Check the whole log, and that it extends the one seen last time",
+     "Rehashes every entry, checks every vendor key's and grant's signature, and names the first "
+     "bad\nindex. Needs no token.",
+     CLI_OPTIONS(TRUST_OPTIONS, {"hashes-only", NULL,
+                                 "skip the signatures inside entries, which is faster", false}),
+     "log verify\nlog verify --log-key re.example.org.vkey --state ./audit\n", run_log_verify},
+    {"log show", "", "List the log's entries",
+     "Shows what the RE says; 'log verify' is what checks it.",
+     CLI_OPTIONS({"subject", "ID", "this vendor, type or instance, and what is below it", false},
+                 {"type", "TYPE", "such as instance.revoke, or vendor for all of those", false},
+                 {"since", "TIME", "a date, or a duration ago", false},
+                 {"until", "TIME", "the same", false},
+                 {"from", "INDEX", "start at this entry", false},
+                 {"follow", NULL, "wait for more; --json then prints an object a line", false}),
+     "log show --subject acme --since 24h\nlog show --type instance.revoke --follow\n", run_show},
+    {"log receipt", "INDEX", "Print the receipt of an entry", NULL, NULL,
+     "log receipt 17 > receipt.json\n", run_receipt},
+    {"log verify-receipt", "FILE", "Check a receipt, offline",
+     "A receipt is what any write prints with --json.", CLI_OPTIONS(TRUST_OPTIONS),
+     "log verify-receipt receipt.json --log-key re.example.org.vkey\n", run_verify_receipt},
+    {0},
+};

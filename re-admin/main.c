@@ -1,0 +1,15 @@
+#include "re-admin/admin.h"
+
+int main(int argc, char **argv)
+{
+    static const struct cli_command *const lists[] = {
+        status_commands, vendor_commands, instance_commands, hold_commands,
+        token_commands,  log_commands,    key_commands,      NULL,
+    };
+    const struct cli_program program = {
+        "re-admin", "Administers a SAIP Registration Entity, for its operator and its vendors.",
+        CLI_OPTIONS(CLIENT_OPTIONS, {"token-file", "FILE", "holds the token; or RE_TOKEN", false}),
+        lists};
+
+    return cli_main(&program, argc, argv);
+}

@@ -1,0 +1,78 @@
+#include "base/clock.h"
+#include "re-admin/admin.h"
+
+enum { YEAR = 365 * 24 * 60 * 60, ID_LEN = 16 };
+
+static bool run_create(struct cli_call *call, struct saip_error *err)
+{
+    const char *vendor_name = cli_value(call, "vendor");
+    int64_t expires = saip_now() + YEAR;
+    struct saip_id vendor;
+    int role = 0;
+    CLIENT(client);
+
+    if (!cli_word(call, "role", saip_role_names, &role, err) ||
+        !cli_time(call, "expires", 1, &expires, err))
+        return false;
+    if ((role == SAIP_ROLE_VENDOR) != (vendor_name != NULL))
+        return saip_fail(err, SAIP_E_USAGE, "--role vendor and --vendor VENDOR go together");
+    if ((vendor_name && !read_id(vendor_name, SAIP_VENDOR, &vendor, err)) ||
+        !client_open(&client, call, CLIENT_TOKEN, err))
+        return false;
+
+    json_t *body = json_pack("{ss ss? ss? so}", "role", saip_role_names[role], "vendor",
+                             vendor_name ? vendor.text : NULL, "label", cli_value(call, "label"),
+                             "expires", saip_json_time(expires));
+    json_auto_t *answer = client_send(&client, "POST", body, err, "/v1/tokens");
+    if (!answer || print_json_if_asked(call, answer))
+        return answer != NULL;
+
+    fprintf(stderr, "This %s token is not shown again. It ends: %s\n", saip_role_names[role],
+            expires != 0 ? saip_time_text(expires).text : "never");
+    print_line("%s", saip_json_text(answer, "token"));
+    return true;
+}
+
+static bool run_list(struct cli_call *call, struct saip_error *err)
+{
+    return print_list(call, "tokens", call->arguments[0], NULL,
+                      COLUMNS({"ID", "id", false}, {"ROLE", "role", false},
+                              {"VENDOR", "vendor", false}, {"STATUS", "status", false},
+                              {"CREATED", "created", true}, {"EXPIRES", "expires", true},
+                              {"LABEL", "label", false}),
+                      err);
+}
+
+static bool run_revoke(struct cli_call *call, struct saip_error *err)
+{
+    const char *id = call->arguments[0];
+    CLIENT(client);
+
+    if (strlen(id) != ID_LEN || strspn(id, "0123456789abcdef") != ID_LEN)
+        return saip_fail(
+            err, SAIP_E_USAGE,
+            "a token's id is the %d hexadecimal digits after 'sre1_'; 'token list' shows them",
+            ID_LEN);
+
+    return client_open(&client, call, CLIENT_TOKEN, err) &&
+           terminal_confirm(call, err, "The token %s will be revoked.", id) &&
+           report_write(
+               call,
+               client_send(&client, "POST", json_object(), err, "/v1/tokens/%s/revocation", id), id,
+               "is revoked", "was revoked already");
+}
+
+const struct cli_command token_commands[] = {
+    {"token create", "", "Make a token, and print it once", "For operators.",
+     CLI_OPTIONS({"role", "ROLE", "operator, auditor, vendor, verifier or owner", true},
+                 {"vendor", "VENDOR", "the one vendor that a vendor token reaches", false},
+                 {"label", "TEXT", "a private note on what it is for", false},
+                 {"expires", "TIME", "a date, a duration or never; default 1y", false}),
+     "token create --role vendor --vendor acme > acme.token\ntoken create --role auditor --expires "
+     "30d\n",
+     run_create},
+    {"token list", "[VENDOR]", "List tokens", NULL, NULL, "token list\n", run_list},
+    {"token revoke", "ID", "Revoke a token", NULL, CLI_OPTIONS(YES_OPTION),
+     "token revoke 3f9c2a71d04be865\n", run_revoke},
+    {0},
+};

@@ -1,0 +1,333 @@
+#include <inttypes.h>
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "base/utf8.h"
+#include "re-admin/admin.h"
+#include "re-admin/named_key.h"
+#include "saip/vendor_key.h"
+
+enum { DEFAULT_OVERLAP = 7 * 24 * 60 * 60 };
+
+static json_t *profile_of(const struct cli_call *call)
+{
+    return json_pack("{ss* ss* ss*}", "name", cli_value(call, "name"), "contact",
+                     cli_value(call, "contact"), "instances", cli_value(call, "instances"));
+}
+
+static bool check_profile(const struct cli_call *call, struct saip_error *err)
+{
+    const char *texts[] = {cli_value(call, "name"), cli_value(call, "contact")};
+    int instances = 0;
+
+    for (size_t i = 0; i < SAIP_COUNT(texts); i++) {
+        if (texts[i] && !saip_utf8_is_valid(saip_span_of(texts[i])))
+            return saip_fail(err, SAIP_E_USAGE, "--name and --contact must be UTF-8 text");
+    }
+    return cli_word(call, "instances", saip_instances_names, &instances, err);
+}
+
+static bool add_signed(json_t *body, const char *member, const struct saip_vendor_key *statement,
+                       enum saip_vendor_key_purpose purpose, struct client *client,
+                       const struct saip_signer *signer, struct saip_error *err)
+{
+    SAIP_BUF(text);
+
+    return client_describe(client, err) &&
+           saip_vendor_key_sign(&text, statement, purpose,
+                                saip_json_text(client->description, "origin"), signer, err) &&
+           (json_object_set_new(body, member, json_string(text.data)) == 0 ||
+            saip_fail_memory(err));
+}
+
+static bool add_proof_file(json_t *body, const char *path, struct saip_error *err)
+{
+    SAIP_BUF(text);
+
+    if (!saip_text_read(path, SAIP_JWS_MAX, &text, err))
+        return false;
+
+    /* So that a private key, given here by mistake, is not sent anywhere. */
+    struct saip_span proof = saip_span_trim(saip_buf_span(&text));
+    if (strncmp(proof.data, "eyJ", 3) != 0)
+        return saip_fail(err, SAIP_E_INVALID, "%s is not the output of 're-admin key prove'", path);
+    return json_object_set_new(body, "proof", json_stringn(proof.data, proof.len)) == 0 ||
+           saip_fail_memory(err);
+}
+
+/* Says in `body` what the new key is: proved by --key or --proof, or else for the HSM to issue. */
+static bool add_new_key(json_t *body, struct client *client, struct saip_vendor_key *statement,
+                        struct saip_error *err)
+{
+    const struct cli_call *call = client->call;
+    const char *key_name = cli_value(call, "key");
+    const char *proof = cli_value(call, "proof");
+    NAMED_KEY(key);
+
+    if (proof && (key_name || cli_flag(call, "expires")))
+        return saip_fail(err, SAIP_E_USAGE,
+                         "a proof names its key and that key's end; leave out --key and --expires");
+    if (proof)
+        return add_proof_file(body, proof, err);
+    if (!cli_time(call, "expires", 1, &statement->not_after, err))
+        return false;
+
+    if (!key_name) {
+        json_object_set_new(body, "not_after", saip_json_time(statement->not_after));
+        if (statement->version > 1)
+            json_object_update_new(
+                body, json_pack("{sI sI}", "version", (json_int_t)statement->version,
+                                "previous_not_after", (json_int_t)statement->previous_not_after));
+        return true;
+    }
+
+    if (!named_key_open_private(&key, key_name, err))
+        return false;
+    statement->public_key = key.signer.key;
+    return add_signed(body, "proof", statement, SAIP_KEY_PROOF, client, &key.signer, err);
+}
+
+static bool run_add(struct cli_call *call, struct saip_error *err)
+{
+    struct saip_vendor_key statement = {.version = 1};
+    json_auto_t *body = profile_of(call);
+    CLIENT(client);
+
+    if (!check_profile(call, err) ||
+        !read_id(call->arguments[0], SAIP_VENDOR, &statement.vendor, err) ||
+        !client_open(&client, call, CLIENT_TOKEN, err) ||
+        !add_new_key(body, &client, &statement, err))
+        return false;
+
+    bool is_own = json_object_get(body, "proof") != NULL;
+    json_object_set_new(body, "vendor", json_string(statement.vendor.text));
+    return report_write(call, client_send(&client, "POST", json_incref(body), err, "/v1/vendors"),
+                        statement.vendor.text,
+                        is_own ? "is registered with its own key"
+                               : "is registered, with a key issued in the HSM",
+                        "was registered already");
+}
+
+static bool run_update(struct cli_call *call, struct saip_error *err)
+{
+    json_auto_t *body = profile_of(call);
+    struct saip_id name;
+    CLIENT(client);
+
+    if (!check_profile(call, err))
+        return false;
+    if (json_object_size(body) == 0)
+        return saip_fail(err, SAIP_E_USAGE, "give --name, --contact or --instances");
+
+    return read_id(call->arguments[0], SAIP_VENDOR, &name, err) &&
+           client_open(&client, call, CLIENT_TOKEN, err) &&
+           report_write(
+               call,
+               client_send(&client, "PATCH", json_incref(body), err, "/v1/vendors/%s", name.text),
+               name.text, "is updated", "was like that already");
+}
+
+static bool add_endorsement(json_t *body, struct client *client, const json_t *vendor,
+                            const struct saip_vendor_key *statement, struct saip_error *err)
+{
+    int64_t version = 0;
+    NAMED_KEY(old);
+
+    if (!vendor_key_open(&old, client, vendor, &version, err))
+        return false;
+    if (version != statement->version - 1)
+        return saip_fail(err, SAIP_E_INVALID_KEY,
+                         "--vendor-key is version %" PRId64
+                         ", and a rotation is signed by the newest, %" PRId64,
+                         version, statement->version - 1);
+    return add_signed(body, "endorsement", statement, SAIP_KEY_ENDORSEMENT, client, &old.signer,
+                      err);
+}
+
+static bool replace_key(struct cli_call *call, bool is_recovery, struct saip_error *err)
+{
+    struct saip_vendor_key statement = {.previous_not_after =
+                                            saip_now() + (is_recovery ? 0 : DEFAULT_OVERLAP)};
+    json_auto_t *body = json_pack("{sb}", "recover", is_recovery);
+    const char *name = statement.vendor.text;
+    CLIENT(client);
+
+    if (!cli_time(call, "overlap", 1, &statement.previous_not_after, err))
+        return false;
+    if (statement.previous_not_after == 0)
+        return saip_fail(err, SAIP_E_USAGE, "an overlap must end");
+    if (!read_id(call->arguments[0], SAIP_VENDOR, &statement.vendor, err) ||
+        !client_open(&client, call, CLIENT_TOKEN, err))
+        return false;
+
+    json_auto_t *vendor = client_get(&client, err, "/v1/vendors/%s?after=0", name);
+    if (!vendor)
+        return false;
+    if (keeps_own_key(vendor) != (cli_flag(call, "key") || cli_flag(call, "proof")))
+        return saip_fail(err, SAIP_E_USAGE,
+                         keeps_own_key(vendor) ? "%s keeps its own key; give the new one with --key"
+                                               : "the HSM issues the keys of %s; give none",
+                         name);
+
+    statement.version = (int64_t)json_array_size(json_object_get(vendor, "key_history")) + 1;
+    if (!add_new_key(body, &client, &statement, err) ||
+        (keeps_own_key(vendor) && !is_recovery &&
+         !add_endorsement(body, &client, vendor, &statement, err)))
+        return false;
+
+    return terminal_confirm(
+               call, err, "%s gets key version %" PRId64 ", and its earlier keys end on %s.", name,
+               statement.version, saip_time_text(statement.previous_not_after).text) &&
+           report_write(
+               call,
+               client_send(&client, "POST", json_incref(body), err, "/v1/vendors/%s/keys", name),
+               name, "has a new key", "had that key already");
+}
+
+static bool run_rotate(struct cli_call *call, struct saip_error *err)
+{
+    return replace_key(call, false, err);
+}
+
+static bool run_recover(struct cli_call *call, struct saip_error *err)
+{
+    return replace_key(call, true, err);
+}
+
+static bool run_revoke_key(struct cli_call *call, struct saip_error *err)
+{
+    struct saip_id name;
+    uint64_t version = 0;
+    int64_t since = 0;
+    int reason = 0;
+    CLIENT(client);
+
+    if (!saip_span_to_u64(saip_span_of(call->arguments[1]), &version))
+        return saip_fail(err, SAIP_E_USAGE, "VERSION is a number; 'vendor show' lists them");
+    if (!cli_word(call, "reason", saip_reason_names, &reason, err) ||
+        !cli_time(call, "since", -1, &since, err) ||
+        !read_id(call->arguments[0], SAIP_VENDOR, &name, err) ||
+        !client_open(&client, call, CLIENT_TOKEN, err) ||
+        !terminal_confirm(call, err, "Key %" PRIu64 " of %s will be revoked%s%s.", version,
+                          name.text,
+                          reason != SAIP_KEY_COMPROMISE ? ", and its instances left alone"
+                          : since ? ", with every instance that it granted since "
+                                  : ", with every instance that it granted",
+                          since ? saip_time_text(since).text : ""))
+        return false;
+
+    json_t *body =
+        json_pack("{ss so}", "reason", saip_reason_names[reason], "since", saip_json_time(since));
+    return report_write(call,
+                        client_send(&client, "POST", body, err,
+                                    "/v1/vendors/%s/keys/%" PRIu64 "/revocation", name.text,
+                                    version),
+                        "The key", "is revoked", "was revoked already");
+}
+
+/* The contact and the count, which only a token that reaches the vendor is told. */
+static void add_private_facts(struct client *client, json_t *vendor)
+{
+    struct saip_error ignored;
+    json_auto_t *page = client->token.len > 0 ? client_get(client, &ignored, "/v1/vendors?under=%s",
+                                                           saip_json_text(vendor, "vendor"))
+                                              : NULL;
+
+    json_object_update_missing(vendor, json_array_get(json_object_get(page, "vendors"), 0));
+}
+
+static bool run_show(struct cli_call *call, struct saip_error *err)
+{
+    struct listing keys = {.call = call,
+                           .columns = COLUMNS(KEY_COLUMNS, {"STATUS", "status", false})};
+    struct saip_id name;
+    CLIENT(client);
+
+    if (!read_id(call->arguments[0], SAIP_VENDOR, &name, err) ||
+        !client_open(&client, call, CLIENT_PUBLIC, err))
+        return false;
+
+    json_auto_t *vendor = client_get(&client, err, "/v1/vendors/%s?after=0", name.text);
+    if (!vendor)
+        return false;
+
+    add_private_facts(&client, vendor);
+    if (print_json_if_asked(call, vendor))
+        return true;
+
+    print_fields(vendor,
+                 COLUMNS({"vendor", "vendor", false}, {"name", "name", false},
+                         {"contact", "contact", false}, {"status", "status", false}, HOLD_COLUMNS,
+                         {"custody", "custody", false}, {"instances", "instances", false},
+                         {"  enrolled", "instance_count", false},
+                         {"log entry", "log_index", false}));
+    putchar('\n');
+    listing_add(&keys, json_object_get(vendor, "key_history"));
+    return true;
+}
+
+static bool run_list(struct cli_call *call, struct saip_error *err)
+{
+    return print_list(call, "vendors", NULL, call->arguments[0],
+                      COLUMNS({"VENDOR", "vendor", false}, {"STATUS", "status", false},
+                              {"CUSTODY", "custody", false}, {"INSTANCES", "instance_count", false},
+                              {"NAME", "name", false}, {"CONTACT", "contact", false}),
+                      err);
+}
+
+#define PROFILE_OPTIONS                                                                         \
+    {"name", "TEXT", "its name, which is public", false},                                       \
+        {"contact", "EMAIL", "kept private", false},                                            \
+    {                                                                                           \
+        "instances", "enrolled|any", "any: ids that are not enrolled use the vendor's own key", \
+            false                                                                               \
+    }
+#define KEY_OPTION                                                                      \
+    {                                                                                   \
+        "key", "FILE|URI", "a private key that the vendor keeps; it is not sent", false \
+    }
+#define PROOF_OPTION                                                           \
+    {                                                                          \
+        "proof", "FILE", "in place of --key: the output of 'key prove'", false \
+    }
+#define EXPIRES_OPTION                                                      \
+    {                                                                       \
+        "expires", "TIME", "the new key's end: a date or a duration", false \
+    }
+
+const struct cli_command vendor_commands[] = {
+    {"vendor add", "VENDOR", "Register a vendor",
+     "Without --key or --proof, its key is issued in the HSM. For operators.",
+     CLI_OPTIONS(PROFILE_OPTIONS, KEY_OPTION, PROOF_OPTION, EXPIRES_OPTION),
+     "vendor add acme --name 'Acme Crawlers' --contact security@acme.example\n"
+     "vendor add acme --key acme.key\n"
+     "vendor add acme --key 'pkcs11:token=acme;object=saip?module-name=softhsm2'\n",
+     run_add},
+    {"vendor list", "", "List vendors", NULL, NULL, "vendor list\n", run_list},
+    {"vendor search", "TEXT", "List the vendors with TEXT in their id or name", NULL, NULL,
+     "vendor search crawl\n", run_list},
+    {"vendor show", "VENDOR", "Show a vendor and its keys", NULL, NULL, "vendor show acme\n",
+     run_show},
+    {"vendor update", "VENDOR", "Change a vendor's name, contact or instances",
+     "An empty name or contact removes it.", CLI_OPTIONS(PROFILE_OPTIONS),
+     "vendor update acme --contact keys@acme.example\nvendor update acme --instances any\n",
+     run_update},
+    {"vendor rotate", "VENDOR", "Replace a vendor's key, signed by the old one",
+     "Instances that the old key granted are left alone.",
+     CLI_OPTIONS(KEY_OPTION, VENDOR_KEY_OPTION, EXPIRES_OPTION,
+                 {"overlap", "TIME", "when earlier keys end; default 7d", false}, YES_OPTION),
+     "vendor rotate acme\nvendor rotate acme --vendor-key old.key --key new.key --overlap 1d\n",
+     run_rotate},
+    {"vendor recover", "VENDOR", "Replace a vendor's key without the old one",
+     "For operators. Earlier keys end at once, and the log marks the act as a recovery.",
+     CLI_OPTIONS(KEY_OPTION, PROOF_OPTION, EXPIRES_OPTION, YES_OPTION),
+     "vendor recover acme --proof acme.proof\n", run_recover},
+    {"vendor revoke-key", "VENDOR VERSION", "Revoke one version of a vendor's key",
+     "With key-compromise, the instances that it granted are revoked too.",
+     CLI_OPTIONS({"reason", "REASON", REASON_HELP, true},
+                 {"since", "TIME", "only the instances logged since then", false}, YES_OPTION),
+     "vendor revoke-key acme 1 --reason superseded\nvendor revoke-key acme 2 --reason "
+     "key-compromise --since 3d\n",
+     run_revoke_key},
+    {0},
+};

@@ -1,0 +1,125 @@
+#include "base/clock.h"
+#include "re-server/api/api.h"
+
+/* Needs INDEX_READ. */
+static bool find_agent(const struct request *request, int64_t now, struct saip_id *id,
+                       struct record *record, struct saip_error *err)
+{
+    if (!saip_id_parse(saip_buf_span(&request->params[0]), id, err))
+        return false;
+    return record_of_agent(ledger_of(request)->index, id, now, record) ||
+           saip_fail(err, SAIP_E_UNKNOWN_AGENT, "%s is not registered here", id->text);
+}
+
+/* The same, for a caller that goes on without the lock and so must not follow record's pointers. */
+static bool peek_agent(const struct request *request, struct saip_id *id, struct record *record,
+                       struct saip_error *err)
+{
+    INDEX_READ(ledger_of(request)->index);
+
+    return find_agent(request, saip_now(), id, record, err);
+}
+
+static bool look_up_record(struct request *request, struct saip_error *err)
+{
+    int64_t now = saip_now();
+    struct record record;
+    struct saip_id id;
+
+    INDEX_READ(ledger_of(request)->index);
+    if (!find_agent(request, now, &id, &record, err))
+        return false;
+
+    write_agent(&request->response.body, &id, &record, ledger_of(request)->key.name, now);
+    saip_buf_add_text(&request->response.body, "\n");
+    return true;
+}
+
+bool api_agent(struct request *request, struct saip_error *err)
+{
+    return serve_lookup(request, api_agent, look_up_record, err);
+}
+
+static bool look_up_jwks(struct request *request, struct saip_error *err)
+{
+    int64_t now = saip_now();
+    struct record record;
+    struct saip_id id;
+
+    INDEX_READ(ledger_of(request)->index);
+    if (!find_agent(request, now, &id, &record, err))
+        return false;
+
+    respond_jwks(request, &record, now);
+    return true;
+}
+
+bool api_agent_jwks(struct request *request, struct saip_error *err)
+{
+    return serve_lookup(request, api_agent_jwks, look_up_jwks, err);
+}
+
+static bool send_proof(struct request *request, struct saip_error *err)
+{
+    json_t *receipt = make_receipt(request, request->position, saip_span_of(""), err);
+
+    if (request->response.status == 202) {
+        request->response.max_age = 0;
+        request->response.with_etag = false;
+    }
+    return receipt && respond_json(request, receipt, err);
+}
+
+static bool look_up_proof(struct request *request, struct saip_error *err)
+{
+    struct record record;
+    struct saip_id id;
+
+    if (!peek_agent(request, &id, &record, err))
+        return false;
+
+    request->position = record.log_index;
+    return request_move(request, LANE_READ, send_proof);
+}
+
+bool api_agent_proof(struct request *request, struct saip_error *err)
+{
+    return serve_lookup(request, api_agent_proof, look_up_proof, err);
+}
+
+static bool send_history(struct request *request, struct saip_error *err)
+{
+    struct ledger *ledger = ledger_of(request);
+    uint64_t first = 0;
+    uint64_t limit = 0;
+    struct record record;
+    struct saip_id id;
+    DB_ROWS(rows);
+    LEASE(lease);
+
+    if (!peek_agent(request, &id, &record, err) || !read_cursor(request, "cursor", &first, err) ||
+        !read_limit(request, &limit, err) || !pool_lend(&ledger->pool, &lease, err) ||
+        !log_read_history(&lease.db, &id, record.vendor_scope, first, ledger_size(ledger), limit,
+                          &rows, err) ||
+        !ledger_check_rows(ledger, rows, err))
+        return false;
+
+    int count = PQntuples(rows);
+    json_t *cursor =
+        (uint64_t)count == limit ? cursor_json(log_row(rows, count - 1).index + 1) : json_null();
+    return respond_json(
+        request,
+        json_pack("{ss so so}", "id", id.text, "entries", entries_json(rows), "cursor", cursor),
+        err);
+}
+
+static bool look_up_history(struct request *request, struct saip_error *err)
+{
+    (void)err;
+    return request_move(request, LANE_READ, send_history);
+}
+
+bool api_agent_history(struct request *request, struct saip_error *err)
+{
+    return serve_lookup(request, api_agent_history, look_up_history, err);
+}

@@ -1,0 +1,101 @@
+/* The handlers, a file a resource. routes.c says where each is served; docs/openapi.yaml, how. */
+#pragma once
+
+#include "re-server/http/request.h"
+#include "re-server/index/record.h"
+#include "re-server/store/tables.h"
+
+extern const struct route api_routes[];
+
+handler api_describe, api_health, api_ready, api_status;               /* service.c */
+handler api_agent, api_agent_jwks, api_agent_proof, api_agent_history; /* agents.c */
+handler api_vendor, api_vendor_jwks, api_list_vendors;                 /* vendors.c */
+handler api_add_vendor, api_update_vendor, api_rotate, api_revoke_key; /* vendor_writes.c */
+handler api_list_instances, api_add_instance, api_add_instances;       /* instances.c */
+handler api_revoke, api_revoke_many, api_suspend, api_resume;          /* holds.c */
+handler api_list_revocations, api_list_suspensions;                    /* holds.c */
+handler api_list_tokens, api_create_token, api_revoke_token;           /* tokens.c */
+handler api_changes;                                                   /* changes.c */
+handler api_checkpoint, api_tile;                                      /* tiles.c */
+handler api_entries, api_receipt;                                      /* entries.c */
+
+static inline struct ledger *ledger_of(const struct request *request)
+{
+    return request->registry->ledger;
+}
+
+/* changes.c. A cursor is a number of entries, which means the same on every replica. */
+bool read_cursor(const struct request *request, const char *name, uint64_t *out,
+                 struct saip_error *err);
+json_t *cursor_json(uint64_t cursor);
+
+/* When `?wait=` seconds will have passed since the request came. */
+bool read_wait(const struct request *request, int64_t *until_ms, struct saip_error *err);
+
+/* Runs a lookup, first waiting for `?after=` if that is given, and makes its answer cacheable. */
+bool serve_lookup(struct request *request, handler *self, handler *lookup, struct saip_error *err);
+
+/* records.c: the JSON of records, written without a tree of values. Needs INDEX_READ. */
+void write_agent(struct saip_buf *out, const struct saip_id *id, const struct record *record,
+                 const char *origin, int64_t now);
+void write_vendor(struct saip_buf *out, const struct saip_id *name, const struct record *record,
+                  const char *origin, int64_t now);
+
+/* The keys that may be used now: an instance's own, or else its vendor's. */
+void respond_jwks(struct request *request, const struct record *record, int64_t now);
+
+/* vendors.c. The path's vendor. */
+bool read_vendor_param(const struct request *request, struct saip_id *out, struct saip_error *err);
+
+/* lists.c. Completes a row, which holds what the table knows, or says that it is not wanted. */
+typedef bool row_completer(const struct request *request, const char *id, json_t *row,
+                           bool *is_wanted);
+
+/* A page of a table as {name: [...], "cursor": ...}, within the actor's reach. */
+bool respond_list(struct request *request, enum table table, const char *name,
+                  row_completer *complete, struct saip_error *err);
+
+/* `?limit=`. */
+bool read_limit(const struct request *request, uint64_t *out, struct saip_error *err);
+
+/* entries.c. Checked rows of the log, as a list. */
+json_t *entries_json(const PGresult *rows);
+
+/* receipts.c. With empty `entry`, it is read from the database. Sets status 202 without a proof. */
+json_t *make_receipt(struct request *request, uint64_t log_index, struct saip_span entry,
+                     struct saip_error *err);
+
+/* A request that changes the registry. */
+struct api_write {
+    json_t *body;
+    struct act act;
+    struct idempotency idempotency;
+};
+
+#define API_WRITE(name) struct api_write name SAIP_CLEANUP(api_write_free) = {0}
+
+void api_write_free(struct api_write *write);
+
+/* Reads the Idempotency-Key, and the body if the route has one. */
+bool write_begin(struct request *request, bool has_body, struct api_write *write,
+                 struct saip_error *err);
+
+/* The receipt of the act's newest entry, with `changed` and the members of `more`, which it takes.
+ */
+bool respond_receipt(struct request *request, const struct act *act, json_t *more,
+                     struct saip_error *err);
+
+/* batches.c. Reads {name: [...], "dry_run": ...}, and gives the list. */
+json_t *batch_begin(struct request *request, const char *name, struct api_write *write,
+                    struct saip_error *err);
+
+typedef bool item_reader(const struct request *request, json_t *object, void *item,
+                         struct saip_error *err);
+
+/* Reads every element of the list into `items`, noting each that is refused. */
+bool batch_read(struct request *request, json_t *list, item_reader *read, void *items,
+                size_t item_size, struct saip_error *err);
+
+/* After the registry has been called: the results, or each refusal. */
+bool batch_end(struct request *request, const struct act *act, bool is_taken,
+               struct saip_error *err);

@@ -1,0 +1,183 @@
+#include <inttypes.h>
+
+#include "re-server/api/api.h"
+
+/* Ids, keys and the names of our vocabularies need no escaping. An origin or a vendor's name may.
+ */
+static void add_string(struct saip_buf *out, const char *text)
+{
+    if (text && !strpbrk(text, "\"\\")) {
+        saip_buf_add_text(out, "\"");
+        saip_buf_add_text(out, text);
+        saip_buf_add_text(out, "\"");
+        return;
+    }
+
+    json_auto_t *value = text ? json_string(text) : json_null();
+    saip_json_write(out, value);
+}
+
+static void add_comma_unless_first(struct saip_buf *out)
+{
+    if (out->len > 0 && out->data[out->len - 1] != '[')
+        saip_buf_add_text(out, ",");
+}
+
+struct key_view {
+    int64_t version;
+    const struct saip_public_key *public_key;
+    int64_t not_before;
+    int64_t not_after;
+};
+
+typedef void key_writer(struct saip_buf *out, const struct key_view *key);
+
+static struct key_view view_of(const struct vendor *vendor, int64_t version)
+{
+    const struct vendor_key *key = vendor_key(vendor, version);
+
+    return (struct key_view){version, &key->public_key, key->added_at, key->not_after};
+}
+
+static void open_key(struct saip_buf *out, const struct key_view *key)
+{
+    add_comma_unless_first(out);
+    saip_buf_printf(out, "{\"version\":%" PRId64 ",\"public_key\":\"%s\",\"not_before\":%" PRId64,
+                    key->version, saip_public_key_text(key->public_key).text, key->not_before);
+
+    if (key->not_after != 0)
+        saip_buf_printf(out, ",\"not_after\":%" PRId64, key->not_after);
+    else
+        saip_buf_add_text(out, ",\"not_after\":null");
+}
+
+static void add_key(struct saip_buf *out, const struct key_view *key)
+{
+    open_key(out, key);
+    saip_buf_add_text(out, "}");
+}
+
+static void add_jwk(struct saip_buf *out, const struct key_view *key)
+{
+    add_comma_unless_first(out);
+    saip_buf_printf(
+        out,
+        "{\"kty\":\"OKP\",\"crv\":\"Ed25519\",\"x\":\"%s\",\"kid\":\"%s\",\"use\":\"sig\","
+        "\"nbf\":%" PRId64,
+        saip_public_key_text(key->public_key).text,
+        saip_public_key_thumbprint(key->public_key).text, key->not_before);
+
+    if (key->not_after != 0)
+        saip_buf_printf(out, ",\"exp\":%" PRId64, key->not_after);
+    saip_buf_add_text(out, "}");
+}
+
+/* Newest first. Only an active record has any. */
+static void add_keys(struct saip_buf *out, const struct record *record, int64_t now,
+                     key_writer *add)
+{
+    const struct node *instance = record->instance;
+
+    saip_buf_add_text(out, "\"keys\":[");
+    if (record->status == SAIP_ACTIVE && instance)
+        add(out, &(struct key_view){1, &instance->public_key, node_not_before(instance),
+                                    instance->not_after});
+
+    for (int64_t version = vendor_key_count(record->vendor);
+         record->status == SAIP_ACTIVE && !instance && version > 0; version--) {
+        struct key_view view = view_of(record->vendor, version);
+
+        if (vendor_key_is_usable(vendor_key(record->vendor, version), now))
+            add(out, &view);
+    }
+    saip_buf_add_text(out, "]");
+}
+
+static void add_standing(struct saip_buf *out, const struct record *record, const char *origin)
+{
+    saip_buf_add_text(out, ",\"origin\":");
+    add_string(out, origin);
+    saip_buf_printf(out, ",\"status\":\"%s\",\"log_index\":%" PRIu64,
+                    saip_status_names[record->status], record->log_index);
+    if (record->status != SAIP_REVOKED && record->status != SAIP_SUSPENDED)
+        return;
+
+    saip_buf_printf(out, ",\"%s\":{\"level\":\"%s\",\"reason\":\"%s\",\"at\":%" PRIu32,
+                    record->status == SAIP_REVOKED ? "revocation" : "suspension",
+                    saip_level_names[record->hold_level], saip_reason_names[record->hold.reason],
+                    record->hold.time);
+    if (record->compromised_key != 0)
+        saip_buf_printf(out, ",\"vendor_key_version\":%" PRId64, record->compromised_key);
+    saip_buf_add_text(out, "}");
+}
+
+void write_agent(struct saip_buf *out, const struct saip_id *id, const struct record *record,
+                 const char *origin, int64_t now)
+{
+    const struct node *instance = record->instance;
+    struct saip_span type = saip_id_prefix(id, SAIP_TYPE);
+    struct saip_span vendor;
+    uint64_t epoch = instance ? instance->epoch : 0;
+
+    saip_take_field(&type, '.', &vendor);
+    saip_buf_printf(out, "{\"id\":\"%s\",\"vendor\":\"%.*s\",\"type\":\"%.*s\"", id->text,
+                    (int)vendor.len, vendor.data, (int)type.len, type.data);
+    add_standing(out, record, origin);
+
+    /* An id that is held without ever having been enrolled has no way of signing. */
+    if (instance || record->vendor_scope)
+        saip_buf_printf(out, ",\"scope\":\"%s\",\"alg\":\"%s\",\"mode\":\"%s\"",
+                        instance ? "instance" : "vendor",
+                        saip_alg_names[instance ? instance->alg : SAIP_ED25519],
+                        saip_mode_names[instance ? instance->mode : SAIP_STATIC]);
+    else
+        saip_buf_add_text(out, ",\"scope\":\"instance\",\"alg\":null,\"mode\":null");
+
+    saip_buf_printf(out, ",\"attested\":%s,\"epoch\":%" PRIu64 ",\"seq_floor\":\"%" PRIu64 "\",",
+                    instance && instance->attested ? "true" : "false", epoch,
+                    epoch << SAIP_EPOCH_BITS);
+    add_keys(out, record, now, add_key);
+    saip_buf_add_text(out, "}");
+}
+
+void write_vendor(struct saip_buf *out, const struct saip_id *name, const struct record *record,
+                  const char *origin, int64_t now)
+{
+    const struct vendor *vendor = record->vendor;
+
+    saip_buf_printf(out, "{\"vendor\":\"%s\",\"name\":", name->text);
+    add_string(out, vendor->name);
+    add_standing(out, record, origin);
+    saip_buf_printf(out, ",\"custody\":\"%s\",\"instances\":\"%s\",",
+                    saip_custody_names[vendor->custody], saip_instances_names[vendor->instances]);
+    add_keys(out, record, now, add_key);
+
+    saip_buf_add_text(out, ",\"key_history\":[");
+    for (int64_t version = vendor_key_count(vendor); version > 0; version--) {
+        const struct vendor_key *key = vendor_key(vendor, version);
+        struct key_view view = view_of(vendor, version);
+        enum saip_status status = key->revoked.log_index != 0      ? SAIP_REVOKED
+                                  : vendor_key_is_usable(key, now) ? SAIP_ACTIVE
+                                                                   : SAIP_EXPIRED;
+
+        open_key(out, &view);
+        saip_buf_printf(out, ",\"status\":\"%s\",\"log_index\":%" PRIu64 "}",
+                        saip_status_names[status], key->log_index);
+    }
+    saip_buf_add_text(out, "]}");
+}
+
+void respond_jwks(struct request *request, const struct record *record, int64_t now)
+{
+    struct saip_buf *out = &request->response.body;
+
+    request->response.content_type = "application/jwk-set+json";
+    saip_buf_add_text(out, "{");
+
+    /* A reader of a JWKS need not know `nbf`, so a key stays out until its time has come. */
+    if (record->instance && now < record->instance->not_before)
+        saip_buf_add_text(out, "\"keys\":[]");
+    else
+        add_keys(out, record, now, add_jwk);
+    saip_buf_add_text(out, "}\n");
+}

@@ -1,0 +1,49 @@
+#include "re-server/api/api.h"
+
+#define OPERATOR ROLE(OPERATOR)
+#define WRITERS (ROLE(OPERATOR) | ROLE(VENDOR))
+#define READERS (ROLE(OPERATOR) | ROLE(VENDOR) | ROLE(AUDITOR))
+
+/* The log's own routes are not FRESH: a halted replica still shows auditors what it has. */
+const struct route api_routes[] = {
+    {"GET", "/v1/agents/{id}", ANYONE, FRESH, LANE_NONE, api_agent},
+    {"GET", "/v1/agents/{id}/jwks", ANYONE, FRESH, LANE_NONE, api_agent_jwks},
+    {"GET", "/v1/agents/{id}/proof", ANYONE, FRESH | COSTLY, LANE_NONE, api_agent_proof},
+    {"GET", "/v1/agents/{id}/history", ANYONE, FRESH | COSTLY, LANE_NONE, api_agent_history},
+    {"GET", "/v1/vendors/{vendor}", ANYONE, FRESH, LANE_NONE, api_vendor},
+    {"GET", "/v1/vendors/{vendor}/jwks", ANYONE, FRESH, LANE_NONE, api_vendor_jwks},
+    {"GET", "/v1/changes", ANYONE, FRESH, LANE_NONE, api_changes},
+
+    {"GET", "/log/checkpoint", ANYONE, 0, LANE_NONE, api_checkpoint},
+    {"GET", "/log/tile/{tile*}", ANYONE, COSTLY, LANE_NONE, api_tile},
+    {"GET", "/v1/entries", ANYONE, FRESH | COSTLY, LANE_NONE, api_entries},
+    {"GET", "/v1/receipts/{log_index}", ANYONE, FRESH | COSTLY, LANE_READ, api_receipt},
+
+    {"GET", "/.well-known/saip-re", ANYONE, 0, LANE_NONE, api_describe},
+    {"GET", "/healthz", ANYONE, 0, LANE_NONE, api_health},
+    {"GET", "/readyz", ANYONE, FRESH, LANE_NONE, api_ready},
+    {"GET", "/v1/status", ANY_TOKEN, 0, LANE_NONE, api_status},
+
+    {"GET", "/v1/vendors", READERS, 0, LANE_READ, api_list_vendors},
+    {"POST", "/v1/vendors", OPERATOR, 0, LANE_WRITE, api_add_vendor},
+    {"PATCH", "/v1/vendors/{vendor}", WRITERS, 0, LANE_WRITE, api_update_vendor},
+    {"POST", "/v1/vendors/{vendor}/keys", WRITERS, 0, LANE_WRITE, api_rotate},
+    {"POST", "/v1/vendors/{vendor}/keys/{version}/revocation", WRITERS, 0, LANE_WRITE,
+     api_revoke_key},
+
+    {"GET", "/v1/instances", READERS, 0, LANE_READ, api_list_instances},
+    {"POST", "/v1/instances", WRITERS, 0, LANE_WRITE, api_add_instance},
+    {"POST", "/v1/instances/batch", WRITERS, 0, LANE_WRITE, api_add_instances},
+
+    {"GET", "/v1/revocations", READERS, 0, LANE_READ, api_list_revocations},
+    {"POST", "/v1/revocations", WRITERS, 0, LANE_WRITE, api_revoke},
+    {"POST", "/v1/revocations/batch", WRITERS, 0, LANE_WRITE, api_revoke_many},
+    {"GET", "/v1/suspensions", READERS, 0, LANE_READ, api_list_suspensions},
+    {"POST", "/v1/suspensions", WRITERS, 0, LANE_WRITE, api_suspend},
+    {"POST", "/v1/resumptions", WRITERS, 0, LANE_WRITE, api_resume},
+
+    {"GET", "/v1/tokens", READERS, 0, LANE_READ, api_list_tokens},
+    {"POST", "/v1/tokens", OPERATOR, 0, LANE_WRITE, api_create_token},
+    {"POST", "/v1/tokens/{token_id}/revocation", ANY_TOKEN, 0, LANE_WRITE, api_revoke_token},
+    {0},
+};

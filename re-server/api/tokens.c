@@ -1,0 +1,88 @@
+#include <sodium.h>
+
+#include "base/clock.h"
+#include "re-server/api/api.h"
+#include "re-server/registry/tokens.h"
+
+static void wipe_request(struct token_request *token)
+{
+    sodium_memzero(&token->caller_secret, sizeof token->caller_secret);
+}
+
+/* The bearer token is what follows the scheme; the route has checked it. */
+static struct saip_hash caller_secret(const struct request *request)
+{
+    const char *key = request_header(request, "Idempotency-Key");
+    struct saip_span parts[] = {
+        saip_span_of("saip-re/v1 token-derivation\n"),
+        saip_span_trim(saip_span_of(strchr(request_header(request, "Authorization"), ' '))),
+        saip_span_of("\n"),
+        saip_span_of(key ? key : ""),
+    };
+
+    return saip_sha256_parts(parts, SAIP_COUNT(parts));
+}
+
+bool api_create_token(struct request *request, struct saip_error *err)
+{
+    struct token_request wanted SAIP_CLEANUP(wipe_request) = {.caller_secret =
+                                                                  caller_secret(request)};
+    struct actor holder;
+    SAIP_SECRET_BUF(token);
+    API_WRITE(write);
+
+    if (!write_begin(request, true, &write, err))
+        return false;
+
+    struct saip_fields fields = saip_fields(write.body, err);
+    wanted.role =
+        (enum saip_role)saip_field_name(&fields, "role", saip_role_names, SAIP_NO_FALLBACK);
+    wanted.vendor = saip_field_text(&fields, "vendor", SAIP_OPTIONAL);
+    wanted.label = saip_field_text(&fields, "label", SAIP_OPTIONAL);
+    wanted.expires = saip_field_time(&fields, "expires", SAIP_OPTIONAL);
+    if (!saip_fields_end(&fields) ||
+        !registry_create_token(&write.act, &wanted, &token, &holder, err))
+        return false;
+
+    struct saip_buf *body = &request->response.body;
+    body->secret = true;
+    if (!respond_receipt(request, &write.act,
+                         json_pack("{ss ss ss? so}", "id", actor_id(&holder), "role",
+                                   saip_role_names[wanted.role], "vendor", wanted.vendor, "expires",
+                                   saip_json_time(wanted.expires)),
+                         err))
+        return false;
+
+    /* Added as text, since jansson would free its copy of the token without wiping it. */
+    saip_buf_truncate(body, body->len - strlen("}\n"));
+    saip_buf_printf(body, ",\"token\":\"%s\"}\n", token.data);
+    return true;
+}
+
+bool api_revoke_token(struct request *request, struct saip_error *err)
+{
+    API_WRITE(write);
+
+    return write_begin(request, false, &write, err) &&
+           registry_revoke_token(&write.act, request_param(request, 0), err) &&
+           respond_receipt(request, &write.act, NULL, err);
+}
+
+static bool complete_token(const struct request *request, const char *id, json_t *row,
+                           bool *is_wanted)
+{
+    int64_t expires = saip_json_integer(row, "expires");
+    enum saip_status status = saip_json_integer(row, "revoked") != 0  ? SAIP_REVOKED
+                              : expires != 0 && saip_now() >= expires ? SAIP_EXPIRED
+                                                                      : SAIP_ACTIVE;
+
+    (void)request;
+    (void)is_wanted;
+    return json_object_update_new(
+               row, json_pack("{ss ss}", "id", id, "status", saip_status_names[status])) == 0;
+}
+
+bool api_list_tokens(struct request *request, struct saip_error *err)
+{
+    return respond_list(request, TABLE_TOKENS, "tokens", complete_token, err);
+}

@@ -1,0 +1,60 @@
+/* The server's settings: an INI file, overridden by RE_<SECTION>_<NAME> in the environment.
+ * docs/configuration.md describes each. */
+#pragma once
+
+#include <stdio.h>
+
+#include "base/buf.h"
+
+/* Strings are owned, and NULL when unset. Durations are in seconds and sizes in bytes. */
+struct config {
+    char *origin;
+    char *url;
+    char *listen;
+    int64_t threads;
+    int64_t drain_timeout;
+    char *log_level;
+    char *trusted_proxies;
+
+    char *tls_certificate;
+    char *tls_key;
+
+    char *database_url;
+    char *database_owner_url;
+    int64_t database_connections;
+    int64_t database_timeout;
+
+    char *hsm_uri;
+    char *hsm_pin_file;
+    int64_t hsm_sessions;
+
+    char *anchor;
+    int64_t scrub_rate;
+
+    int64_t max_age;
+    int64_t max_stale;
+
+    int64_t body_limit;
+    int64_t header_limit;
+    int64_t batch_limit;
+    int64_t connection_limit;
+    int64_t idle_timeout;
+    int64_t request_timeout;
+    int64_t rate;
+    int64_t burst;
+};
+
+#define CONFIG(name) struct config name SAIP_CLEANUP(config_free) = {0}
+
+enum config_overrides {
+    CONFIG_OVERRIDE_ALL,
+    CONFIG_OVERRIDE_TUNING, /* not the settings that say which database, token and files to use */
+};
+
+/* Warnings go to the journal, whose level it sets. */
+bool config_load(const char *path, enum config_overrides overrides, struct config *out,
+                 struct saip_error *err);
+void config_free(struct config *config);
+
+/* Every setting with its value, but for those that may hold a secret. */
+void config_print(FILE *out, const struct config *config);

@@ -1,0 +1,104 @@
+/* A request and its answer, as a handler sees them.
+ *
+ * A handler fills in `response` and is true, or sets `err` and is false, which becomes a problem
+ * document. On LANE_NONE it runs on a thread that serves lookups, and must not wait for anything.
+ */
+#pragma once
+
+#include "base/json.h"
+#include "re-server/http/address.h"
+#include "re-server/registry/act.h"
+
+/* Threads for work that waits. They are apart so that a hung token holds up no revocation, and a
+ * crowd of readers no write. */
+enum lane { LANE_NONE, LANE_READ, LANE_WRITE, LANE_HSM, LANE_COUNT };
+
+struct request;
+typedef bool handler(struct request *request, struct saip_error *err);
+
+#define ROLE(name) (1U << SAIP_ROLE_##name)
+enum { ANYONE = 0, ANY_TOKEN = 0xFF };
+
+enum route_flags {
+    FRESH = 1,  /* refused while the replica is stale or halted */
+    COSTLY = 2, /* counted against the client's rate, unless it shows a token */
+};
+
+/* A list of routes ends with a zeroed row. */
+struct route {
+    const char *method; /* GET serves HEAD too */
+    const char *path;   /* "{name}" matches one segment, and "{name*}" all that is left */
+    unsigned roles;
+    unsigned flags;
+    enum lane lane;
+    handler *handle;
+};
+
+enum { MAX_AGE_IMMUTABLE = 365 * 24 * 60 * 60 };
+
+struct response {
+    unsigned status;          /* 0 is 200 */
+    const char *content_type; /* NULL is JSON */
+    int64_t max_age;          /* in seconds; 0 is no-store, and a year or more is immutable */
+    bool with_etag;
+    struct saip_buf body;
+
+    /* For a problem. */
+    int64_t retry_after;
+    json_t *errors;
+    struct saip_buf allow;
+};
+
+struct request {
+    const struct registry *registry;
+    const struct route *route;
+    char id[32];
+    const char *method;
+    const char *path;
+    struct saip_buf params[2]; /* decoded, in the path's order */
+    json_t *query;             /* decoded; NULL if there is none */
+    struct address client;
+    bool has_actor;
+    struct actor actor;
+    struct saip_buf body;
+    int64_t started_ms;
+    struct response response;
+
+    /* Where it goes on, if the handler asked for that. */
+    handler *next;
+    enum lane next_lane;
+    uint64_t wait_size;
+    int64_t wait_until_ms;
+    uint64_t position; /* the handler's own, kept from one turn to the next */
+
+    /* http/'s own. */
+    struct connection *connection;
+    struct saip_error failure;
+    struct request *queue_next;
+};
+
+/* NULL when absent. */
+const char *request_header(const struct request *request, const char *name);
+const char *request_query(const struct request *request, const char *name);
+
+/* Leaves `out` alone when the parameter is absent. */
+bool request_number(const struct request *request, const char *name, uint64_t most, uint64_t *out,
+                    struct saip_error *err);
+
+const char *request_param(const struct request *request, size_t position);
+
+/* The body, which must be a JSON object. The caller releases it. */
+json_t *request_json(const struct request *request, struct saip_error *err);
+
+/* Takes over `value`; NULL stands for a failed allocation. */
+bool respond_json(struct request *request, json_t *value, struct saip_error *err);
+
+/* For `return` in a handler: goes on with `next` on a lane. */
+bool request_move(struct request *request, enum lane lane, handler *next);
+
+/* For `return` on LANE_NONE: goes on with `next` once the index has `size` entries, `until_ms` has
+ * come, or the server halts or stops. It holds no thread meanwhile. */
+bool request_wait(struct request *request, uint64_t size, int64_t until_ms, handler *next);
+
+/* Whether waiting until then is still of any use. */
+bool request_may_wait(const struct request *request, int64_t until_ms);

@@ -1,0 +1,19 @@
+/* The server's certificate, which can be replaced while it runs. There is one for the process,
+ * because GnuTLS gives its certificate callback no context. */
+#pragma once
+
+#include <gnutls/abstract.h>
+
+#include "base/error.h"
+
+#define TLS_PRIORITIES \
+    "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2:-RSA:-DHE-RSA:-SHA1:%SERVER_PRECEDENCE"
+
+/* Checks that the key is the certificate's. On failure the one in use stays. One thread at a time.
+ */
+bool tls_load(const char *certificate_path, const char *key_path, struct saip_error *err);
+
+/* Once no connection is left. */
+void tls_unload(void);
+
+gnutls_certificate_retrieve_function3 tls_retrieve;

@@ -1,0 +1,288 @@
+/* What each type of entry does to the index. */
+#include <stdlib.h>
+
+#include "re-server/index/index.h"
+
+struct change {
+    struct index *index;
+    const struct saip_entry *entry;
+    uint64_t log_index;
+    struct node *node;     /* the subject's */
+    struct vendor *vendor; /* the subject's, if it has one yet */
+};
+
+static bool impossible(struct saip_error *err, const char *why)
+{
+    return saip_fail(err, SAIP_E_INVALID, "%s", why);
+}
+
+static struct mark mark_of(const struct change *change)
+{
+    const struct saip_entry *entry = change->entry;
+
+    return (struct mark){change->log_index, (uint32_t)entry->time, (uint8_t)entry->reason,
+                         (uint8_t)entry->role};
+}
+
+static bool init_log(struct change *change, struct saip_error *err)
+{
+    (void)err;
+    change->index->log_key_id = change->entry->object_id;
+    return true;
+}
+
+static bool update_vendor(struct change *change, struct saip_error *err)
+{
+    const struct saip_entry *entry = change->entry;
+    struct vendor *vendor = change->vendor;
+    char *name = entry->name ? strdup(entry->name) : NULL;
+
+    if (entry->name && !name)
+        return saip_fail_memory(err);
+
+    free(vendor->name);
+    vendor->name = name;
+    vendor->instances = entry->instances;
+    vendor->contact_hash = entry->contact_hash;
+    vendor->profile_index = vendor->log_index = change->log_index;
+    return true;
+}
+
+static bool add_vendor_key(struct change *change, struct saip_error *err)
+{
+    const struct saip_entry *entry = change->entry;
+    struct vendor *vendor = change->vendor;
+    int64_t earlier = vendor_key_count(vendor);
+
+    if (entry->vendor_key_version != earlier + 1)
+        return impossible(err, "its key's version is out of order");
+    if (!saip_buf_extend(&vendor->keys, sizeof(struct vendor_key)))
+        return saip_fail_memory(err);
+
+    struct vendor_key *keys = (struct vendor_key *)vendor->keys.data;
+    for (int64_t i = 0; i < earlier; i++) {
+        if (keys[i].not_after == 0 || keys[i].not_after > entry->previous_not_after)
+            keys[i].not_after = entry->previous_not_after;
+    }
+
+    keys[earlier] = (struct vendor_key){
+        .public_key = entry->terms.public_key,
+        .object_id = entry->object_id,
+        .log_index = change->log_index,
+        .added_at = entry->time,
+        .not_after = entry->terms.not_after,
+    };
+    vendor->log_index = change->log_index;
+    return true;
+}
+
+static bool add_vendor(struct change *change, struct saip_error *err)
+{
+    if (change->vendor)
+        return impossible(err, "the vendor exists already");
+
+    change->vendor = calloc(1, sizeof *change->vendor);
+    if (!change->vendor)
+        return saip_fail_memory(err);
+
+    change->vendor->custody = change->entry->custody;
+    change->vendor->next = change->index->vendors;
+    change->index->vendors = change->vendor;
+    if (!update_vendor(change, err) || !add_vendor_key(change, err))
+        return false;
+
+    change->node->vendor = change->vendor;
+    change->node->log_index = change->log_index;
+    change->index->vendor_count++;
+    return true;
+}
+
+static bool revoke_vendor_key(struct change *change, struct saip_error *err)
+{
+    const struct saip_entry *entry = change->entry;
+    struct vendor *vendor = change->vendor;
+    struct vendor_key *key = (struct vendor_key *)vendor_key(vendor, entry->vendor_key_version);
+    struct compromise compromise = {entry->vendor_key_version, entry->since, mark_of(change)};
+
+    if (!key)
+        return impossible(err, "the vendor has no such key");
+
+    if (entry->reason == SAIP_KEY_COMPROMISE)
+        saip_buf_add(&vendor->compromises, &compromise, sizeof compromise);
+    if (key->revoked.log_index == 0)
+        key->revoked = mark_of(change);
+    vendor->log_index = change->log_index;
+    return saip_buf_check(&vendor->compromises, err);
+}
+
+static bool add_instance(struct change *change, struct saip_error *err)
+{
+    const struct saip_entry *entry = change->entry;
+    struct node *node = change->node;
+
+    if (node->log_index != 0)
+        return impossible(err, "the instance exists already");
+    if (!vendor_key(change->vendor, entry->vendor_key_version))
+        return impossible(err, "the vendor has no such key");
+
+    node->log_index = change->log_index;
+    node->public_key = entry->terms.public_key;
+    node->added_at = (uint32_t)entry->time;
+    node->not_before = (uint32_t)entry->terms.not_before;
+    node->not_after = (uint32_t)entry->terms.not_after;
+    node->vendor_key_version = (uint16_t)entry->vendor_key_version;
+    node->alg = entry->terms.alg & 1;
+    node->mode = entry->terms.mode & 3;
+    node->attestation = entry->terms.attestation & 1;
+
+    change->vendor->instance_count++;
+    change->index->instance_count++;
+    return true;
+}
+
+static struct holds *holds_of(struct change *change, struct saip_error *err)
+{
+    struct saip_paged *all = &change->index->holds;
+
+    if (change->node->holds == 0) {
+        if (!saip_paged_reserve(all, sizeof(struct holds), err))
+            return NULL;
+        saip_paged_push(all, sizeof(struct holds));
+        change->node->holds = (uint32_t)all->count;
+    }
+    return (struct holds *)index_holds(change->index, change->node);
+}
+
+static bool revoke_id(struct change *change, struct saip_error *err)
+{
+    struct holds *holds = holds_of(change, err);
+
+    if (holds && holds->revoked.log_index == 0) {
+        holds->revoked = mark_of(change);
+        change->index->revocation_count++;
+    }
+    return holds != NULL;
+}
+
+static bool suspend_id(struct change *change, struct saip_error *err)
+{
+    struct holds *holds = holds_of(change, err);
+
+    if (holds)
+        holds->suspended = mark_of(change);
+    return holds != NULL;
+}
+
+static bool resume_id(struct change *change, struct saip_error *err)
+{
+    struct holds *holds = holds_of(change, err);
+
+    if (holds) {
+        holds->suspended = (struct mark){0};
+        holds->resumed = change->log_index;
+    }
+    return holds != NULL;
+}
+
+static bool create_token(struct change *change, struct saip_error *err)
+{
+    const struct saip_entry *entry = change->entry;
+    struct token token = {change->index->tokens, entry->token_hash, entry->role,
+                          .expires = entry->expires};
+
+    if (change->node->token)
+        return impossible(err, "the token exists already");
+    if (entry->role == SAIP_ROLE_VENDOR &&
+        !saip_id_parse_at(saip_span_of(entry->vendor ? entry->vendor : ""), SAIP_VENDOR,
+                          &token.vendor, err))
+        return impossible(err, "the vendor's token names no vendor");
+
+    change->node->token = malloc(sizeof token);
+    if (!change->node->token)
+        return saip_fail_memory(err);
+
+    *change->node->token = token;
+    change->node->log_index = change->log_index;
+    change->index->tokens = change->node->token;
+    return true;
+}
+
+static bool revoke_token(struct change *change, struct saip_error *err)
+{
+    if (!change->node->token)
+        return impossible(err, "there is no such token");
+
+    change->node->token->revoked = change->log_index;
+    return true;
+}
+
+static bool (*const effects[SAIP_ENTRY_UNKNOWN])(struct change *, struct saip_error *) = {
+    [SAIP_LOG_INIT] = init_log,
+    [SAIP_VENDOR_ADD] = add_vendor,
+    [SAIP_VENDOR_UPDATE] = update_vendor,
+    [SAIP_VENDOR_ROTATE] = add_vendor_key,
+    [SAIP_VENDOR_RECOVER] = add_vendor_key,
+    [SAIP_INSTANCE_ADD] = add_instance,
+    [SAIP_VENDOR_KEY_REVOKE] = revoke_vendor_key,
+    [SAIP_VENDOR_REVOKE] = revoke_id,
+    [SAIP_TYPE_REVOKE] = revoke_id,
+    [SAIP_INSTANCE_REVOKE] = revoke_id,
+    [SAIP_VENDOR_SUSPEND] = suspend_id,
+    [SAIP_TYPE_SUSPEND] = suspend_id,
+    [SAIP_INSTANCE_SUSPEND] = suspend_id,
+    [SAIP_VENDOR_RESUME] = resume_id,
+    [SAIP_TYPE_RESUME] = resume_id,
+    [SAIP_INSTANCE_RESUME] = resume_id,
+    [SAIP_TOKEN_CREATE] = create_token,
+    [SAIP_TOKEN_REVOKE] = revoke_token,
+};
+
+/* Gives the node for the change feed, or leaves `changed` at 0. */
+static bool take_effect(struct index *index, const struct saip_entry *entry, node_ref *changed,
+                        struct saip_error *err)
+{
+    struct change change = {index, entry, index_size(index), NULL, NULL};
+    struct saip_span subject = saip_span_of(entry->subject);
+    bool is_about_agents = saip_entry_is_about_agents(entry->type);
+    struct saip_id id;
+
+    /* It might be a revocation, so it cannot be passed over. */
+    if (entry->type == SAIP_ENTRY_UNKNOWN)
+        return saip_fail(err, SAIP_E_SCHEMA, "a later release wrote it; upgrade this replica");
+    if ((entry->type == SAIP_LOG_INIT) != (change.log_index == 0))
+        return impossible(err, "log.init must be the first entry, and only it");
+    if (entry->type == SAIP_LOG_INIT)
+        return effects[entry->type](&change, err);
+
+    if (is_about_agents && saip_id_parse(subject, &id, err))
+        change.vendor = (struct vendor *)index_vendor(index, &id);
+    if (is_about_agents && !change.vendor && entry->type != SAIP_VENDOR_ADD)
+        return impossible(err, "its vendor is not registered");
+    if (!is_about_agents && !saip_take_prefix(&subject, SAIP_TOKEN_SUBJECT))
+        return impossible(err, "its subject is not a token");
+
+    node_ref ref = nodes_intern(&index->nodes, saip_span_of(entry->subject), err);
+    change.node = nodes_at(&index->nodes, ref);
+    *changed = is_about_agents ? ref : 0;
+    return change.node && effects[entry->type](&change, err);
+}
+
+bool index_apply(struct index *index, const struct saip_entry *entry, const struct saip_hash *leaf,
+                 struct saip_error *err)
+{
+    node_ref changed = 0;
+
+    pthread_rwlock_wrlock(&index->lock);
+
+    /* Once the entry has taken effect, nothing may fail. */
+    bool applied = saip_paged_reserve(&index->changed, sizeof changed, err) &&
+                   tree_reserve(&index->tree, err) &&
+                   (!entry || take_effect(index, entry, &changed, err));
+    if (applied) {
+        tree_append(&index->tree, leaf);
+        *(node_ref *)saip_paged_push(&index->changed, sizeof changed) = changed;
+    }
+
+    pthread_rwlock_unlock(&index->lock);
+    return applied;
+}

@@ -1,0 +1,141 @@
+/* Reading the index. apply.c writes it. */
+#include "re-server/index/index.h"
+
+#include <stdlib.h>
+
+struct index *index_lock(struct index *index)
+{
+    pthread_rwlock_rdlock(&index->lock);
+    return index;
+}
+
+void index_unlock(struct index **index)
+{
+    pthread_rwlock_unlock(&(*index)->lock);
+}
+
+struct index *index_new(struct saip_error *err)
+{
+    struct index *index = calloc(1, sizeof *index);
+
+    if (!index) {
+        (void)saip_fail_memory(err);
+        return NULL;
+    }
+
+    /* Otherwise a steady stream of lookups could keep a revocation out. */
+    index->lock = (pthread_rwlock_t)PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
+    nodes_init(&index->nodes);
+    return index;
+}
+
+void index_free(struct index *index)
+{
+    if (!index)
+        return;
+
+    for (struct vendor *vendor = index->vendors, *next = NULL; vendor; vendor = next) {
+        next = vendor->next;
+        free(vendor->name);
+        saip_buf_free(&vendor->keys);
+        saip_buf_free(&vendor->compromises);
+        free(vendor);
+    }
+    for (struct token *token = index->tokens, *next = NULL; token; token = next) {
+        next = token->next;
+        free(token);
+    }
+
+    tree_free(&index->tree);
+    nodes_free(&index->nodes);
+    saip_paged_free(&index->holds);
+    saip_paged_free(&index->changed);
+    free(index);
+}
+
+uint64_t index_size(const struct index *index)
+{
+    return index->tree.edge.size;
+}
+
+const struct node *index_node(const struct index *index, struct saip_span name)
+{
+    return nodes_at(&index->nodes, nodes_find(&index->nodes, name));
+}
+
+const struct node *index_instance(const struct index *index, const struct saip_id *id)
+{
+    const struct node *node =
+        saip_id_is_enrollable(id) ? index_node(index, saip_span_of(id->text)) : NULL;
+
+    return node && node->log_index != 0 ? node : NULL;
+}
+
+const struct token *index_token(const struct index *index, const char *subject)
+{
+    struct saip_span name = saip_span_of(subject);
+    const struct node *node = index_node(index, name);
+
+    return node && saip_take_prefix(&name, SAIP_TOKEN_SUBJECT) ? node->token : NULL;
+}
+
+const struct vendor *index_vendor(const struct index *index, const struct saip_id *id)
+{
+    const struct node *node = index_node(index, saip_id_prefix(id, SAIP_VENDOR));
+
+    return node ? node->vendor : NULL;
+}
+
+const struct holds *index_holds(const struct index *index, const struct node *node)
+{
+    static const struct holds none;
+
+    if (!node || node->holds == 0)
+        return &none;
+    return saip_paged_at(&index->holds, sizeof none, node->holds - 1);
+}
+
+const struct node *index_changed(const struct index *index, uint64_t log_index)
+{
+    const node_ref *ref = saip_paged_at(&index->changed, sizeof *ref, log_index);
+
+    return nodes_at(&index->nodes, *ref);
+}
+
+int64_t vendor_key_count(const struct vendor *vendor)
+{
+    return (int64_t)(vendor->keys.len / sizeof(struct vendor_key));
+}
+
+const struct vendor_key *vendor_key(const struct vendor *vendor, int64_t version)
+{
+    if (version < 1 || version > vendor_key_count(vendor))
+        return NULL;
+    return (const struct vendor_key *)vendor->keys.data + (version - 1);
+}
+
+bool vendor_key_is_usable(const struct vendor_key *key, int64_t now)
+{
+    return key && key->revoked.log_index == 0 && (key->not_after == 0 || now < key->not_after);
+}
+
+int64_t vendor_current_key(const struct vendor *vendor, int64_t now)
+{
+    int64_t version = vendor_key_count(vendor);
+
+    while (version > 0 && !vendor_key_is_usable(vendor_key(vendor, version), now))
+        version--;
+    return version;
+}
+
+const struct compromise *vendor_compromise(const struct vendor *vendor, int64_t version,
+                                           int64_t time)
+{
+    const struct compromise *all = (const struct compromise *)vendor->compromises.data;
+
+    for (size_t i = 0; i < vendor->compromises.len / sizeof *all; i++) {
+        if (all[i].version == version && all[i].since <= time)
+            return &all[i];
+    }
+    return NULL;
+}

@@ -1,0 +1,121 @@
+/* The registry's public state in memory, built from the log's entries and from nothing else.
+ *
+ * Readers hold INDEX_READ, briefly and never across a wait; pointers into the index are good only
+ * while they do. One thread at a time applies entries.
+ */
+#pragma once
+
+#include <pthread.h>
+
+#include "audit/tree.h"
+#include "re-server/index/nodes.h"
+#include "saip/entry.h"
+
+/* A revocation or a suspension. There is none while log_index is 0. */
+struct mark {
+    uint64_t log_index;
+    uint32_t time;
+    uint8_t reason; /* enum saip_reason */
+    uint8_t role;   /* enum saip_role, of whoever suspended */
+};
+
+struct holds {
+    struct mark revoked;
+    struct mark suspended;
+    uint64_t resumed; /* the entry that last lifted a suspension */
+};
+
+struct vendor_key {
+    struct saip_public_key public_key;
+    struct saip_object_id object_id;
+    uint64_t log_index;
+    int64_t added_at;
+    int64_t not_after;
+    struct mark revoked; /* the first time */
+};
+
+/* A key revoked for compromise: it takes with it the instances that it granted from `since` on. */
+struct compromise {
+    int64_t version;
+    int64_t since;
+    struct mark mark;
+};
+
+struct vendor {
+    struct vendor *next;
+    char *name; /* or NULL */
+    enum saip_custody custody;
+    enum saip_instances instances;
+    struct saip_hash contact_hash;
+    uint64_t profile_index; /* the entry that set the three above */
+    uint64_t log_index;     /* the newest about its profile or keys */
+    uint64_t instance_count;
+    struct saip_buf keys;        /* of struct vendor_key, by version */
+    struct saip_buf compromises; /* of struct compromise, in the log's order */
+};
+
+struct token {
+    struct token *next;
+    struct saip_hash hash;
+    enum saip_role role;
+    struct saip_id vendor;
+    int64_t expires;
+    uint64_t revoked; /* the entry that did it, or 0 */
+};
+
+struct index {
+    pthread_rwlock_t lock;
+    struct tree tree;
+    struct nodes nodes;
+    struct saip_paged holds; /* of struct holds */
+    struct saip_paged
+        changed; /* for each entry, the node_ref of the agents that it is about, or 0 */
+    struct vendor *vendors;
+    struct token *tokens;
+    struct saip_object_id log_key_id;
+    uint64_t vendor_count;
+    uint64_t instance_count;
+    uint64_t revocation_count;
+};
+
+#define INDEX_READ(which) \
+    __attribute__((unused)) SAIP_CLEANUP(index_unlock) struct index *read_index = index_lock(which)
+
+struct index *index_lock(struct index *index);
+void index_unlock(struct index **index);
+
+struct index *index_new(struct saip_error *err);
+void index_free(struct index *index);
+
+/* Takes in the next entry. SAIP_E_INVALID means that it cannot follow from those before it. With a
+ * NULL entry only the hash is taken, for a damaged log that auditors should still be able to read.
+ * Takes the lock itself. */
+bool index_apply(struct index *index, const struct saip_entry *entry, const struct saip_hash *leaf,
+                 struct saip_error *err);
+
+/* The rest need INDEX_READ. Those that return a pointer return NULL for what the log never had. */
+
+uint64_t index_size(const struct index *index);
+const struct node *index_node(const struct index *index, struct saip_span name);
+const struct node *index_instance(const struct index *index, const struct saip_id *id);
+const struct token *index_token(const struct index *index, const char *subject);
+
+/* The vendor of any id. */
+const struct vendor *index_vendor(const struct index *index, const struct saip_id *id);
+
+/* Never NULL: a name without holds has empty ones. */
+const struct holds *index_holds(const struct index *index, const struct node *node);
+
+/* The vendor, type or instance that an entry changed. */
+const struct node *index_changed(const struct index *index, uint64_t log_index);
+
+int64_t vendor_key_count(const struct vendor *vendor);
+const struct vendor_key *vendor_key(const struct vendor *vendor, int64_t version);
+bool vendor_key_is_usable(const struct vendor_key *key, int64_t now);
+
+/* The newest version that is usable, or 0. */
+int64_t vendor_current_key(const struct vendor *vendor, int64_t now);
+
+/* The first compromise of this version that reaches back to `time`. */
+const struct compromise *vendor_compromise(const struct vendor *vendor, int64_t version,
+                                           int64_t time);

@@ -1,0 +1,95 @@
+#include "re-server/index/record.h"
+
+static void note_entry(struct record *record, uint64_t log_index)
+{
+    if (log_index > record->log_index)
+        record->log_index = log_index;
+}
+
+/* Called from the widest level to the narrowest. */
+static void note_hold(struct record *record, enum saip_status status, enum saip_level level,
+                      const struct mark *mark)
+{
+    if (mark->log_index == 0 || record->status > status)
+        return;
+
+    record->status = status;
+    record->hold = *mark;
+    record->hold_level = level;
+    record->compromised_key = 0;
+}
+
+static void note_compromise(struct record *record)
+{
+    const struct node *instance = record->instance;
+    const struct compromise *compromise =
+        vendor_compromise(record->vendor, instance->vendor_key_version, instance->added_at);
+
+    if (compromise) {
+        note_hold(record, SAIP_REVOKED, SAIP_INSTANCE, &compromise->mark);
+        record->compromised_key = compromise->version;
+    }
+}
+
+static bool start_record(const struct index *index, const struct saip_id *id, struct record *out)
+{
+    enum saip_level deepest = saip_id_level(saip_span_of(id->text));
+
+    *out = (struct record){.status = SAIP_ACTIVE, .vendor = index_vendor(index, id)};
+    if (!out->vendor)
+        return false;
+
+    for (enum saip_level level = SAIP_VENDOR; level <= deepest; level++) {
+        const struct node *node = index_node(index, saip_id_prefix(id, level));
+        const struct holds *holds = index_holds(index, node);
+
+        if (level == SAIP_INSTANCE && node && node->log_index != 0) {
+            out->instance = node;
+            note_entry(out, node->log_index);
+            note_compromise(out);
+        }
+
+        note_hold(out, SAIP_SUSPENDED, level, &holds->suspended);
+        note_hold(out, SAIP_REVOKED, level, &holds->revoked);
+        note_entry(out, holds->suspended.log_index);
+        note_entry(out, holds->resumed);
+    }
+    return true;
+}
+
+static void finish_record(struct record *record, bool uses_vendor_keys, int64_t now)
+{
+    const struct node *instance = record->instance;
+    bool expired = uses_vendor_keys
+                       ? vendor_current_key(record->vendor, now) == 0
+                       : instance && instance->not_after != 0 && now >= instance->not_after;
+
+    if (uses_vendor_keys)
+        note_entry(record, record->vendor->log_index);
+    if (record->status == SAIP_REVOKED)
+        record->log_index = record->hold.log_index;
+    if (record->status == SAIP_ACTIVE && expired)
+        record->status = SAIP_EXPIRED;
+}
+
+bool record_of_agent(const struct index *index, const struct saip_id *id, int64_t now,
+                     struct record *out)
+{
+    if (!start_record(index, id, out))
+        return false;
+
+    out->vendor_scope =
+        !out->instance && out->vendor->instances == SAIP_INSTANCES_ANY && saip_id_is_enrollable(id);
+    finish_record(out, out->vendor_scope, now);
+    return out->instance || out->vendor_scope || out->status != SAIP_ACTIVE;
+}
+
+bool record_of_vendor(const struct index *index, const struct saip_id *name, int64_t now,
+                      struct record *out)
+{
+    if (!start_record(index, name, out))
+        return false;
+
+    finish_record(out, true, now);
+    return true;
+}

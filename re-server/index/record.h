@@ -1,0 +1,28 @@
+/* Where an id stands now: what its own entries, its type's and its vendor's add up to.
+ * Needs INDEX_READ. */
+#pragma once
+
+#include "re-server/index/index.h"
+
+struct record {
+    enum saip_status status;
+    uint64_t log_index; /* the revocation, or else the newest entry that bears on the id */
+
+    const struct vendor *vendor;
+    const struct node *instance; /* NULL unless enrolled */
+    bool vendor_scope;           /* not enrolled, and answered with the vendor's keys */
+
+    /* When revoked or suspended: the narrowest hold that does it. */
+    struct mark hold;
+    enum saip_level hold_level;
+    int64_t compromised_key; /* the vendor key version whose compromise revoked it, or 0 */
+};
+
+/* False for an id that is not enrolled, not held and not under `instances: any`. `out` is filled
+ * all the same; its vendor is NULL if that is unknown too. */
+bool record_of_agent(const struct index *index, const struct saip_id *id, int64_t now,
+                     struct record *out);
+
+/* A vendor with no usable key is `expired`. */
+bool record_of_vendor(const struct index *index, const struct saip_id *name, int64_t now,
+                      struct record *out);

@@ -1,0 +1,64 @@
+/* An act: one caller's request to change the registry, on its way through the rules to the writer.
+ *
+ * The caller fills in the first four members and calls one registry_ function, on a thread that
+ * may wait. The outcome of each item is then in write.items.
+ */
+#pragma once
+
+#include "hsm/hsm.h"
+#include "re-server/store/writer.h"
+
+struct registry {
+    struct ledger *ledger;
+    struct writer *writer;
+    struct hsm *hsm;
+};
+
+enum { TOKEN_ID_LEN = 16 };
+
+struct actor {
+    char subject[sizeof SAIP_TOKEN_SUBJECT + TOKEN_ID_LEN]; /* its token's; empty for the host */
+    enum saip_role role;
+    struct saip_id vendor;
+};
+
+/* Whoever runs a command on the server's host, with its database credentials. */
+extern const struct actor host_actor;
+
+const char *actor_id(const struct actor *actor);
+
+/* SAIP_E_FORBIDDEN when a vendor's token reaches for another vendor. */
+bool actor_check_reach(const struct actor *actor, const struct saip_id *id, struct saip_error *err);
+
+struct act;
+
+/* A write's judge (see store/writer.h). It runs after the actor's token and reach were checked. */
+typedef bool act_rule(const struct index *index, const struct act *act, struct write_item *item,
+                      struct saip_error *err);
+
+struct act {
+    const struct registry *registry;
+    const struct actor *actor;
+    const struct idempotency *idempotency; /* or NULL */
+    bool dry_run;                          /* judge, and change nothing */
+
+    struct write write;
+    act_rule *rule;
+};
+
+void act_free(struct act *act);
+
+/* The rest is for the files of registry/. */
+
+bool act_begin(struct act *act, size_t count, act_rule *rule, struct saip_error *err);
+
+/* Judges against an index that has just caught up, to save work that would be refused anyway. */
+bool act_rehearse(struct act *act, struct saip_error *err);
+
+bool act_submit(struct act *act, struct saip_error *err);
+
+/* An item's subject, which the caller has checked to be an id. */
+struct saip_id act_subject(const struct write_item *item);
+
+/* A name or label: 1 to 200 bytes of printable text. */
+bool check_short_text(const char *what, const char *text, struct saip_error *err);

@@ -1,0 +1,138 @@
+#include "re-server/server.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "re-server/api/api.h"
+#include "re-server/http/tls.h"
+#include "re-server/journal.h"
+
+/* After the drain, how long threads that wait for a hung token or database get to come back. */
+enum { LAST_WAIT = 5 };
+
+static sigset_t taken_signals(void)
+{
+    sigset_t signals;
+
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGHUP);
+    sigaddset(&signals, SIGCHLD);
+    return signals;
+}
+
+void server_block_signals(void)
+{
+    sigset_t signals = taken_signals();
+
+    signal(SIGPIPE, SIG_IGN);
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
+}
+
+struct hsm *open_configured_hsm(const struct config *config, struct saip_error *err)
+{
+    SAIP_SECRET_BUF(pin);
+
+    if (config->hsm_pin_file && !saip_file_read_secret(config->hsm_pin_file, &pin, err))
+        return NULL;
+    return hsm_open(config->hsm_uri, pin.data, (size_t)config->hsm_sessions, err);
+}
+
+bool server_open(struct server *server, const struct config *config, struct saip_error *err)
+{
+    server->registry = (struct registry){&server->ledger, &server->writer, NULL};
+    if (!tls_load(config->tls_certificate, config->tls_key, err) ||
+        !ledger_open(&server->ledger, config, LEDGER_SERVE, err))
+        return false;
+
+    server->registry.hsm = open_configured_hsm(config, err);
+    if (!server->registry.hsm)
+        return false;
+
+    /* A token that is away may come back, and lookups and revocations do without it meanwhile. A
+     * wrong PIN will not mend itself. */
+    if (!hsm_probe(server->registry.hsm, err)) {
+        if (err->code == SAIP_E_HSM_PIN)
+            return false;
+        server->ledger.signing_fails = true;
+    }
+
+    server->http = http_open(&server->registry, api_routes, err);
+    server->ledger.on_change = http_notify;
+    server->ledger.on_change_context = server->http;
+    return server->http != NULL;
+}
+
+bool server_start(struct server *server, struct saip_error *err)
+{
+    return journal_start(err) && follower_start(&server->follower, &server->ledger, err) &&
+           signer_start(&server->signer, &server->ledger, server->registry.hsm, err) &&
+           writer_start(&server->writer, &server->ledger, err);
+}
+
+static void reload_certificate(const struct config *config)
+{
+    struct saip_error err;
+
+    if (tls_load(config->tls_certificate, config->tls_key, &err))
+        journal(JOURNAL_INFO, "certificate-reloaded", "{}");
+    else
+        journal_error(JOURNAL_ERROR, "certificate-kept", &err);
+}
+
+bool server_run(struct server *server, struct saip_error *err)
+{
+    struct endpoint endpoint = http_endpoint(server->http);
+    sigset_t signals = taken_signals();
+
+    if (!http_start(server->http, err))
+        return false;
+
+    journal(JOURNAL_INFO, "listening", "{ss ss ss}", "address", endpoint_text(&endpoint).text,
+            "origin", server->ledger.key.name, "version", SAIP_VERSION);
+
+    for (;;) {
+        int received = sigtimedwait(&signals, NULL, &(struct timespec){.tv_sec = 1});
+
+        if (received == SIGTERM || received == SIGINT)
+            break;
+        if (received == SIGHUP)
+            reload_certificate(server->ledger.config);
+        if (server->on_tick)
+            server->on_tick(server->on_tick_context);
+    }
+
+    journal(JOURNAL_INFO, "draining", "{}");
+    return true;
+}
+
+static void give_up(int signal_number)
+{
+    static const char line[] = "{\"level\":\"error\",\"event\":\"drain-timed-out\"}\n";
+
+    (void)signal_number;
+    _exit(write(STDERR_FILENO, line, sizeof line - 1) < 0 ? 2 : 1);
+}
+
+void server_close(struct server *server)
+{
+    if (server->http) {
+        signal(SIGALRM, give_up);
+        alarm((unsigned)server->ledger.config->drain_timeout + LAST_WAIT);
+        http_drain(server->http);
+        ledger_stop(&server->ledger);
+    }
+
+    writer_stop(&server->writer);
+    signer_join(&server->signer);
+    follower_join(&server->follower);
+
+    http_close(server->http);
+    hsm_close(&server->registry.hsm);
+    ledger_close(&server->ledger);
+    tls_unload();
+    journal_stop();
+    alarm(0);
+}

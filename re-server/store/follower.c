@@ -1,0 +1,159 @@
+#include "re-server/store/follower.h"
+
+#include <poll.h>
+#include <sys/eventfd.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "re-server/journal.h"
+
+enum { HEARTBEAT_MS = 500 };
+
+static bool listen_for_commits(struct follower *follower, struct saip_error *err)
+{
+    struct db *db = &follower->db;
+
+    if (!db_open(db, err))
+        return false;
+    if (follower->listening_pid == PQbackendPID(db->connection))
+        return true;
+    if (!db_script(db, "LISTEN " LOG_CHANNEL, err))
+        return false;
+
+    follower->listening_pid = PQbackendPID(db->connection);
+    return true;
+}
+
+/* For replicas whose token is away, and for this one after a restart. */
+static bool store_checkpoint(struct follower *follower, struct saip_error *err)
+{
+    SAIP_BUF(note);
+    uint64_t size = ledger_checkpoint(follower->ledger, &note);
+
+    if (size <= follower->stored_checkpoint)
+        return true;
+    if (!saip_buf_check(&note, err) || !log_store_checkpoint(&follower->db, size, note.data, err))
+        return false;
+
+    follower->stored_checkpoint = size;
+    return true;
+}
+
+static bool scrub(struct follower *follower, struct saip_error *err)
+{
+    struct ledger *ledger = follower->ledger;
+    uint64_t size = ledger_head(ledger).size;
+    uint64_t count = ((uint64_t)ledger->config->scrub_rate * HEARTBEAT_MS + 999) / 1000;
+    uint64_t first = follower->scrubbed < size ? follower->scrubbed : 0;
+    uint64_t end = size - first > count ? first + count : size;
+    DB_ROWS(rows);
+
+    if (first == end)
+        return true;
+    if (!log_read_range(&follower->db, first, end, &rows, err) ||
+        !ledger_check_range(ledger, rows, first, end, err))
+        return false;
+
+    follower->scrubbed = end;
+    return true;
+}
+
+/* Only once, so that a halted replica does not spoil a good database put back under it. */
+static bool mark_halted(struct follower *follower, struct saip_error *err)
+{
+    if (!follower->has_marked)
+        follower->has_marked =
+            log_mark_halted(&follower->db, follower->ledger->halt_reason.message, err);
+    return follower->has_marked;
+}
+
+static bool follow(struct follower *follower, bool is_heartbeat, struct saip_error *err)
+{
+    struct ledger *ledger = follower->ledger;
+
+    if (!listen_for_commits(follower, err))
+        return false;
+
+    bool followed = ledger_sync(ledger, &follower->db, false, err) &&
+                    (!is_heartbeat || (store_checkpoint(follower, err) && scrub(follower, err)));
+
+    return ledger->halted ? mark_halted(follower, err) : followed;
+}
+
+static bool take_notices(struct db *db)
+{
+    bool any = false;
+
+    for (PGnotify *notice = PQnotifies(db->connection); notice;
+         notice = PQnotifies(db->connection)) {
+        PQfreemem(notice);
+        any = true;
+    }
+    return any;
+}
+
+/* Until a commit is announced, the connection breaks, the server stops or `deadline` comes. */
+static void await_news(struct follower *follower, int64_t deadline)
+{
+    struct pollfd sources[] = {{follower->wake_fd, POLLIN, 0},
+                               {PQsocket(follower->db.connection), POLLIN, 0}};
+    int64_t left = deadline - saip_monotonic_ms();
+
+    if (take_notices(&follower->db) || left <= 0)
+        return;
+
+    if (poll(sources, SAIP_COUNT(sources), (int)left) > 0 && sources[1].revents)
+        PQconsumeInput(follower->db.connection);
+    take_notices(&follower->db);
+}
+
+static void *run(void *context)
+{
+    struct follower *follower = context;
+    struct saip_error trouble = {0};
+    struct saip_error err;
+    int64_t next_heartbeat = 0;
+
+    while (!follower->ledger->stopping) {
+        bool is_heartbeat = saip_monotonic_ms() >= next_heartbeat;
+        bool followed = follow(follower, is_heartbeat, &err);
+
+        if (!follower->ledger->stopping)
+            journal_trouble(&trouble, "database", followed ? NULL : &err);
+        if (!follower->db.connection)
+            follower->listening_pid = 0;
+        if (is_heartbeat)
+            next_heartbeat = saip_monotonic_ms() + HEARTBEAT_MS;
+        await_news(follower, next_heartbeat);
+    }
+
+    if (follower->ledger->halted)
+        mark_halted(follower, &err);
+    else
+        store_checkpoint(follower, &err);
+    return NULL;
+}
+
+bool follower_start(struct follower *follower, struct ledger *ledger, struct saip_error *err)
+{
+    *follower = (struct follower){
+        .ledger = ledger,
+        .wake_fd = eventfd(0, EFD_CLOEXEC),
+        .db = {.url = ledger->config->database_url, .timeout = ledger->config->database_timeout},
+    };
+
+    if (follower->wake_fd < 0)
+        return saip_fail_errno(err, "make", "an eventfd");
+    return saip_thread_start(&follower->thread, "follower", run, follower, err);
+}
+
+void follower_join(struct follower *follower)
+{
+    if (!follower->ledger)
+        return;
+
+    eventfd_write(follower->wake_fd, 1);
+    saip_thread_join(&follower->thread);
+    saip_close(&follower->wake_fd);
+    db_close(&follower->db);
+}

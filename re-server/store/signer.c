@@ -1,0 +1,77 @@
+#include "re-server/store/signer.h"
+
+#include "audit/checkpoint.h"
+#include "base/clock.h"
+#include "re-server/journal.h"
+
+enum { RETRY_MS = 250 };
+
+/* False when the server is stopping. */
+static bool await_work(struct ledger *ledger, int64_t not_before, struct merkle_head *head)
+{
+    SAIP_LOCK(&ledger->lock);
+
+    while (!ledger->stopping && saip_wait_until(&ledger->changed, &ledger->lock, not_before))
+        continue;
+
+    /* After a failure it signs even with nothing new, to learn when the token is back. */
+    while (!ledger->stopping &&
+           (!ledger->loaded || ledger->halted ||
+            (ledger->head.size <= ledger->checkpoint_size && !ledger->signing_fails)))
+        pthread_cond_wait(&ledger->changed, &ledger->lock);
+
+    *head = ledger->head;
+    ledger->signing_since = saip_monotonic_ms();
+    return !ledger->stopping;
+}
+
+static bool sign_head(struct signer *signer, const struct merkle_head *head, struct saip_error *err)
+{
+    struct ledger *ledger = signer->ledger;
+    struct hsm_key key = {.hsm = signer->hsm, .public_key = ledger->key.key};
+    struct saip_signer log_key = hsm_signer(&key);
+    SAIP_BUF(note);
+
+    /* Set by the first entry, before `loaded`, and never again. */
+    memcpy(&key.id, &ledger->index->log_key_id, sizeof key.id);
+
+    bool is_signed = checkpoint_sign(&note, head, ledger->key.name, &log_key, err);
+    if (is_signed)
+        ledger_offer_checkpoint(ledger, head->size, saip_buf_span(&note));
+
+    SAIP_LOCK(&ledger->lock);
+    ledger->signing_since = 0;
+    ledger->signing_fails = !is_signed;
+    if (!is_signed)
+        pthread_cond_broadcast(&ledger->changed);
+    return is_signed;
+}
+
+static void *run(void *context)
+{
+    struct signer *signer = context;
+    struct saip_error trouble = {0};
+    struct saip_error err;
+    struct merkle_head head;
+    int64_t not_before = 0;
+
+    while (await_work(signer->ledger, not_before, &head)) {
+        bool is_signed = sign_head(signer, &head, &err);
+
+        journal_trouble(&trouble, "hsm", is_signed ? NULL : &err);
+        not_before = is_signed ? 0 : saip_monotonic_ms() + RETRY_MS;
+    }
+    return NULL;
+}
+
+bool signer_start(struct signer *signer, struct ledger *ledger, struct hsm *hsm,
+                  struct saip_error *err)
+{
+    *signer = (struct signer){.ledger = ledger, .hsm = hsm};
+    return saip_thread_start(&signer->thread, "signer", run, signer, err);
+}
+
+void signer_join(struct signer *signer)
+{
+    saip_thread_join(&signer->thread);
+}

@@ -1,0 +1,26 @@
+-- All that the service's role may do. Not a migration: it runs after each `re-server migrate`, for
+-- the role that database.url logs in as.
+
+DO $$
+DECLARE
+    service text := quote_ident(current_setting('saip_re.service_role'));
+    privilege text;
+BEGIN
+    EXECUTE 'REVOKE ALL ON ALL TABLES IN SCHEMA saip_re FROM ' || service;
+
+    FOREACH privilege IN ARRAY ARRAY[
+        'USAGE ON SCHEMA saip_re',
+        'SELECT ON ALL TABLES IN SCHEMA saip_re',
+        'INSERT ON log_entries, log_checkpoint, vendors, vendor_keys, vendor_key_revocations,
+            instances, revocations, suspensions, tokens, token_labels, vendor_contacts,
+            idempotency_keys',
+        'UPDATE (size, root, halted) ON log_head',
+        'UPDATE (size, note) ON log_checkpoint',
+        'UPDATE (name, instances, contact_hash) ON vendors',
+        'UPDATE (revoked) ON tokens',
+        'UPDATE, DELETE ON suspensions',
+        'DELETE ON idempotency_keys'
+    ] LOOP
+        EXECUTE 'GRANT ' || privilege || ' TO ' || service;
+    END LOOP;
+END $$;

@@ -1,0 +1,15 @@
+#include "schema/schema.h"
+
+#include "base/span.h"
+
+#define EMBED(symbol, path)                                                            \
+    __asm__(".pushsection .rodata\n.global " #symbol "\n" #symbol ":\n.incbin \"" path \
+            "\"\n.byte 0\n.popsection")
+
+extern const char schema_0001[];
+EMBED(schema_0001, "schema/0001_registry.sql");
+
+EMBED(schema_grants, "schema/grants.sql");
+
+const char *const schema_migrations[] = {schema_0001};
+const size_t schema_version = SAIP_COUNT(schema_migrations);
