@@ -6,7 +6,7 @@
 
 CREATE DOMAIN agent_id AS text COLLATE "C"
     CHECK (length(VALUE) <= 128 AND VALUE ~ '^[a-z0-9_-]+(\.[a-z0-9_-]+)*$');
-CREATE DOMAIN sha256 AS bytea CHECK (length(VALUE) = 32);
+CREATE DOMAIN digest AS bytea CHECK (length(VALUE) = 32);
 CREATE DOMAIN public_key AS text CHECK (length(VALUE) = 43);
 CREATE DOMAIN reason AS text
     CHECK (VALUE IN ('unspecified', 'key-compromise', 'superseded', 'retired', 'abuse'));
@@ -16,7 +16,7 @@ CREATE TABLE log_head (
     only_row boolean PRIMARY KEY DEFAULT true CHECK (only_row),
     log_key text NOT NULL,
     size bigint NOT NULL CHECK (size >= 0),
-    root sha256 NOT NULL,
+    root digest NOT NULL,
     halted text -- why a replica stopped the log
 );
 
@@ -31,7 +31,7 @@ CREATE TABLE log_entries (
     time bigint NOT NULL,
     type text NOT NULL,
     subject text COLLATE "C" NOT NULL,
-    leaf_hash sha256 NOT NULL,
+    leaf_hash digest NOT NULL,
     entry bytea NOT NULL CHECK (length(entry) <= 65535)
 );
 CREATE INDEX log_entries_by_subject ON log_entries (subject, log_index);
@@ -160,8 +160,8 @@ CREATE INDEX vendor_contacts_by_vendor ON vendor_contacts (vendor);
 
 CREATE TABLE idempotency_keys (
     actor text,
-    key_hash sha256,
-    request_hash sha256 NOT NULL,
+    key_hash digest,
+    request_hash digest NOT NULL,
     log_indexes bytea NOT NULL, -- eight bytes, big-endian, for each item of the write
     nonce bytea NOT NULL,
     created timestamptz NOT NULL DEFAULT now(),
