@@ -10,7 +10,7 @@
 
 #define PROBLEM_TYPE "application/problem+json"
 
-/* A code that is not here is a fault of ours, and 500. */
+/* A code that is not here is a fault of ours, and is sent as `internal`. */
 static const unsigned statuses[SAIP_CODE_COUNT] = {
     [SAIP_E_INVALID] = 400,
     [SAIP_E_INVALID_JSON] = 400,
@@ -39,6 +39,7 @@ static const unsigned statuses[SAIP_CODE_COUNT] = {
     [SAIP_E_IDEMPOTENCY] = 422,
     [SAIP_E_RATE_LIMITED] = 429,
     [SAIP_E_HEADERS_TOO_LARGE] = 431,
+    [SAIP_E_INTERNAL] = 500,
     [SAIP_E_BUSY] = 503,
     [SAIP_E_TOO_MANY_CONNECTIONS] = 503,
     [SAIP_E_STOPPING] = 503,
@@ -71,8 +72,8 @@ static const char *public_detail(const struct saip_error *failure, unsigned stat
 static void become_problem(struct request *request)
 {
     struct response *response = &request->response;
-    enum saip_code code = request->failure.code;
-    unsigned status = statuses[code] != 0 ? statuses[code] : 500;
+    enum saip_code code = statuses[request->failure.code] ? request->failure.code : SAIP_E_INTERNAL;
+    unsigned status = statuses[code];
     struct saip_error ignored;
 
     response->status = status;

@@ -35,6 +35,15 @@ uint64_t random_below(uint64_t bound)
     return bound > 0 ? value % bound : 0;
 }
 
+struct saip_signer random_signer(struct saip_secret_key *key)
+{
+    uint8_t seed[32];
+
+    random_fill(seed, sizeof seed);
+    saip_secret_key_from_seed(seed, key);
+    return saip_secret_key_signer(key);
+}
+
 void random_damage(struct saip_buf *buf)
 {
     uint64_t kind = buf->len == 0 ? 0 : random_below(3);

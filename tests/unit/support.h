@@ -8,7 +8,7 @@
 
 #include <cmocka.h>
 
-#include "base/buf.h"
+#include "base/key.h"
 
 /* The group set-up of every test program. Seeds the generator from TEST_SEED, or with 1. */
 int support_setup(void **state);
@@ -16,6 +16,9 @@ int support_setup(void **state);
 /* The seeded generator of the property tests. */
 uint64_t random_below(uint64_t bound);
 void random_fill(void *out, size_t len);
+
+/* Makes `key` a new one from the generator. */
+struct saip_signer random_signer(struct saip_secret_key *key);
 
 /* Changes, inserts or removes one byte, so that the content differs from what it was. */
 void random_damage(struct saip_buf *buf);

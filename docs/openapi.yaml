@@ -1,0 +1,862 @@
+openapi: 3.1.0
+info:
+  title: saip-re
+  version: 0.1.0
+  description: |
+    A Registration Entity for SAIP. Binary values are base64url without padding, and times are Unix
+    seconds. Every GET also answers HEAD. Answers may gain members; requests with an unknown member
+    are refused, and a null member counts as absent. `x-roles` names the roles that may call a route;
+    a `vendor` token reaches only its own vendor.
+
+    Every write answers with a receipt: 200, or 202 with `proof: null` while the HSM is away.
+    Repeating a write gives the first one's entry with `changed: false`.
+security: []
+tags:
+  - {name: lookups, description: Public; served from memory}
+  - {name: log, description: "Public; see log.md"}
+  - {name: service}
+  - {name: vendors}
+  - {name: instances}
+  - {name: holds, description: Revocations and suspensions}
+  - {name: tokens}
+
+paths:
+  /v1/agents/{id}:
+    get:
+      tags: [lookups]
+      summary: An agent's record
+      description: 404 `unknown-agent` unless the id is enrolled, held, or under `instances any`.
+      parameters: &agent_lookup
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/after'
+      responses:
+        '200':
+          description: The record, whatever its status
+          headers: &cached
+            ETag: {schema: {type: string}}
+            Cache-Control: {schema: {type: string}}
+          content: {application/json: {schema: {$ref: '#/components/schemas/Agent'}}}
+        '304': &unchanged {description: If-None-Match names the present ETag}
+        default: &problem {$ref: '#/components/responses/Problem'}
+  /v1/agents/{id}/jwks:
+    get:
+      tags: [lookups]
+      summary: The agent's keys that may be used now
+      parameters: *agent_lookup
+      responses: &jwks
+        '200':
+          description: A JWK Set, empty unless the status is active
+          headers: *cached
+          content: {application/jwk-set+json: {schema: {$ref: '#/components/schemas/Jwks'}}}
+        '304': *unchanged
+        default: *problem
+  /v1/agents/{id}/proof:
+    get:
+      tags: [lookups]
+      summary: The receipt of the entry at the record's log_index
+      description: Rate-limited without a token.
+      parameters: *agent_lookup
+      responses:
+        '200': &receipt {$ref: '#/components/responses/Receipt'}
+        '202': &pending {$ref: '#/components/responses/Pending'}
+        '304': *unchanged
+        default: *problem
+  /v1/agents/{id}/history:
+    get:
+      tags: [lookups]
+      summary: The agent's entries, and the revocations and suspensions above it, oldest first
+      description: Rate-limited without a token.
+      parameters:
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/after'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/limit'
+      responses:
+        '200':
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, entries, cursor]
+                properties:
+                  id: {$ref: '#/components/schemas/Id'}
+                  entries: &entries {type: array, items: {$ref: '#/components/schemas/LoggedEntry'}}
+                  cursor: &next {type: [string, 'null'], description: For the next page; null after the last}
+        '304': *unchanged
+        default: *problem
+  /v1/vendors/{vendor}:
+    get:
+      tags: [lookups]
+      summary: A vendor's record
+      parameters: &vendor_lookup
+        - $ref: '#/components/parameters/vendor'
+        - $ref: '#/components/parameters/after'
+      responses:
+        '200':
+          description: The record, whatever its status
+          headers: *cached
+          content: {application/json: {schema: {$ref: '#/components/schemas/Vendor'}}}
+        '304': *unchanged
+        default: *problem
+    patch:
+      tags: [vendors]
+      summary: Change a vendor's name, contact or instances
+      security: &token [{bearer: []}]
+      x-roles: &writers [operator, vendor]
+      parameters: &vendor_write
+        - $ref: '#/components/parameters/vendor'
+        - $ref: '#/components/parameters/idempotency_key'
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Profile'}}}
+      responses: &write
+        '200': *receipt
+        '202': *pending
+        default: *problem
+  /v1/vendors/{vendor}/jwks:
+    get:
+      tags: [lookups]
+      summary: The vendor's keys that may be used now
+      parameters: *vendor_lookup
+      responses: *jwks
+  /v1/changes:
+    get:
+      tags: [lookups]
+      summary: What has changed since a cursor
+      description: |
+        A change of a vendor or type concerns every id below it. Without a cursor it gives the present
+        one. A cursor works on every replica, never expires and never moves back. A key's expiry is
+        not a change: records carry `not_after`.
+      parameters:
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/wait'
+      responses:
+        '200':
+          description: Up to 1,000 changes, in the log's order
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [changes, cursor]
+                properties:
+                  changes: {type: array, items: {$ref: '#/components/schemas/Target'}}
+                  cursor: {type: string}
+        default: *problem
+
+  /log/checkpoint:
+    get:
+      tags: [log]
+      summary: The newest C2SP checkpoint
+      responses:
+        '200':
+          description: A signed note
+          content: {text/plain: {schema: {type: string}}}
+        default: *problem
+  /log/tile/{tile}:
+    get:
+      tags: [log]
+      summary: A C2SP tile or entry bundle
+      description: Rate-limited without a token.
+      parameters:
+        - name: tile
+          in: path
+          required: true
+          description: The rest of the path, with its slashes, such as `0/x001/234` or `entries/005.p/17`
+          schema: {type: string}
+      responses:
+        '200':
+          description: Immutable
+          content: {application/octet-stream: {}}
+        default: *problem
+  /v1/entries:
+    get:
+      tags: [log]
+      summary: The log's entries by filter, oldest first
+      description: |
+        A page looks through at most 100,000 entries, so it may be empty while `more` is true.
+        Rate-limited without a token.
+      parameters:
+        - {name: subject, in: query, schema: {type: string}, description: This subject and those below it}
+        - {name: type, in: query, schema: {type: string}, description: "A type, or its first words"}
+        - {name: since, in: query, schema: {$ref: '#/components/schemas/Time'}}
+        - {name: until, in: query, schema: {$ref: '#/components/schemas/Time'}}
+        - {name: cursor, in: query, schema: {type: string}, description: The index to start at}
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/wait'
+      responses:
+        '200':
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [entries, cursor, more]
+                properties:
+                  entries: *entries
+                  cursor: {type: string}
+                  more: {type: boolean}
+        default: *problem
+  /v1/receipts/{log_index}:
+    get:
+      tags: [log]
+      summary: The receipt of an entry
+      description: Rate-limited without a token.
+      parameters:
+        - {name: log_index, in: path, required: true, schema: {type: integer}}
+      responses: *write
+
+  /.well-known/saip-re:
+    get:
+      tags: [service]
+      summary: Who this RE is
+      responses:
+        '200':
+          description: Its origin, log key, URLs and limits
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [origin, log_key, url, agents_url, vendors_url, changes_url, log_url, limits]
+                properties:
+                  origin: {type: string}
+                  log_key: {type: string, description: A signed-note verifier key}
+                  url: {type: string}
+                  agents_url: {type: string}
+                  vendors_url: {type: string}
+                  changes_url: {type: string}
+                  log_url: {type: string}
+                  limits:
+                    type: object
+                    properties: {body: {type: integer}, batch: {type: integer}}
+        '304': *unchanged
+        default: *problem
+  /healthz:
+    get:
+      tags: [service]
+      summary: The process is alive
+      responses: &probe
+        '200':
+          description: It is
+          content:
+            application/json:
+              schema: {type: object, required: [status], properties: {status: {enum: [alive, ready]}}}
+        default: *problem
+  /readyz:
+    get:
+      tags: [service]
+      summary: The replica can answer lookups
+      description: 503 `stale`, `log-halted` or `stopping`. An absent HSM does not make it unready.
+      responses: *probe
+  /v1/status:
+    get:
+      tags: [service]
+      summary: What the replica holds, and who the caller is
+      security: *token
+      x-roles: &everyone [operator, auditor, vendor, verifier, owner]
+      responses:
+        '200':
+          description: The status
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [origin, version, log_size, checkpoint_size, hsm, token]
+                properties:
+                  origin: {type: string}
+                  version: {type: string}
+                  heartbeat_age_ms: {type: integer}
+                  log_size: {type: integer}
+                  checkpoint_size: {type: integer}
+                  hsm: {enum: [ok, failing], description: How the last checkpoint's signing went}
+                  vendors: {type: integer}
+                  instances: {type: integer}
+                  revocations: {type: integer}
+                  token: {$ref: '#/components/schemas/Token'}
+        default: *problem
+
+  /v1/vendors:
+    get:
+      tags: [vendors]
+      summary: List vendors
+      security: *token
+      x-roles: &readers [operator, auditor, vendor]
+      parameters: &list
+        - $ref: '#/components/parameters/under'
+        - $ref: '#/components/parameters/search'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/limit'
+      responses:
+        '200':
+          description: A page, by id
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [vendors, cursor]
+                properties:
+                  cursor: *next
+                  vendors:
+                    type: array
+                    items:
+                      $ref: '#/components/schemas/Vendor'
+                      properties:
+                        contact: {type: [string, 'null']}
+                        instance_count: {type: integer}
+        default: *problem
+    post:
+      tags: [vendors]
+      summary: Register a vendor
+      security: *token
+      x-roles: [operator]
+      parameters: &repeatable
+        - $ref: '#/components/parameters/idempotency_key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Profile'
+              required: [vendor]
+              properties:
+                vendor: {$ref: '#/components/schemas/Id'}
+                proof: &proof
+                  type: string
+                  description: A `saip-vendor-key+jwt` by the vendor's own key. Without it, the HSM issues one.
+                not_after: &issued_until {$ref: '#/components/schemas/End', description: Only without a proof}
+      responses: *write
+  /v1/vendors/{vendor}/keys:
+    post:
+      tags: [vendors]
+      summary: Give a vendor its next key
+      description: |
+        In the vendor's custody send `proof` and `endorsement`; in the HSM's, `version` and
+        `previous_not_after`. With `recover`, which only an operator may send, the old key is not needed.
+      security: *token
+      x-roles: *writers
+      parameters: *vendor_write
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                proof: *proof
+                endorsement: {type: string, description: A `saip-vendor-rotation+jwt` by the version before}
+                version: {type: integer}
+                not_after: *issued_until
+                previous_not_after: {$ref: '#/components/schemas/Time', description: When all earlier keys end}
+                recover: {type: boolean}
+      responses: *write
+  /v1/vendors/{vendor}/keys/{version}/revocation:
+    post:
+      tags: [vendors]
+      summary: Revoke one version of a vendor's key
+      description: For `key-compromise`, the instances that it granted are revoked too.
+      security: *token
+      x-roles: *writers
+      parameters:
+        - $ref: '#/components/parameters/vendor'
+        - {name: version, in: path, required: true, schema: {type: integer}}
+        - $ref: '#/components/parameters/idempotency_key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [reason]
+              properties:
+                reason: {$ref: '#/components/schemas/Reason'}
+                since: {$ref: '#/components/schemas/End', description: Only the instances logged from then on}
+      responses: *write
+
+  /v1/instances:
+    get:
+      tags: [instances]
+      summary: List instances
+      security: *token
+      x-roles: *readers
+      parameters:
+        - $ref: '#/components/parameters/under'
+        - $ref: '#/components/parameters/search'
+        - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/limit'
+        - name: status
+          in: query
+          description: Applied to each page, which may then be short or empty
+          schema: {$ref: '#/components/schemas/Status'}
+      responses:
+        '200':
+          description: A page, by id
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [instances, cursor]
+                properties:
+                  cursor: *next
+                  instances:
+                    type: array
+                    items:
+                      $ref: '#/components/schemas/Terms'
+                      properties:
+                        status: {$ref: '#/components/schemas/Status'}
+                        vendor_key_version: {type: integer}
+                        log_index: {type: integer}
+        default: *problem
+    post:
+      tags: [instances]
+      summary: Enrol an instance by its public key
+      security: *token
+      x-roles: *writers
+      parameters: *repeatable
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Enrolment'}}}
+      responses: *write
+  /v1/instances/batch:
+    post:
+      tags: [instances]
+      summary: Enrol many instances, all or none
+      description: |
+        An instance enrolled on the same terms is no change, even if it has been revoked since.
+        A dry run takes plain terms in either custody.
+      security: *token
+      x-roles: *writers
+      parameters: *repeatable
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [instances]
+              properties:
+                instances: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Enrolment'}}
+                dry_run: {type: boolean}
+      responses: &batch
+        '200': &results {$ref: '#/components/responses/Results'}
+        '202': *results
+        default: *problem
+
+  /v1/revocations:
+    get:
+      tags: [holds]
+      summary: List revocations
+      security: *token
+      x-roles: *readers
+      parameters: *list
+      responses:
+        '200':
+          description: A page, by id
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [revocations, cursor]
+                properties:
+                  cursor: *next
+                  revocations: &holds {type: array, items: {$ref: '#/components/schemas/ListedHold'}}
+        default: *problem
+    post:
+      tags: [holds]
+      summary: Revoke a vendor, type or instance, for ever
+      description: The id need not be enrolled, but its vendor must be registered.
+      security: *token
+      x-roles: *writers
+      parameters: *repeatable
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Revocation'}}}
+      responses: *write
+  /v1/revocations/batch:
+    post:
+      tags: [holds]
+      summary: Revoke many ids, all or none
+      security: *token
+      x-roles: *writers
+      parameters: *repeatable
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [revocations]
+              properties:
+                revocations: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Revocation'}}
+                dry_run: {type: boolean}
+      responses: *batch
+  /v1/suspensions:
+    get:
+      tags: [holds]
+      summary: List the suspensions in force
+      security: *token
+      x-roles: *readers
+      parameters: *list
+      responses:
+        '200':
+          description: A page, by id
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [suspensions, cursor]
+                properties: {cursor: *next, suspensions: *holds}
+        default: *problem
+    post:
+      tags: [holds]
+      summary: Suspend a vendor, type or instance
+      security: *token
+      x-roles: *writers
+      parameters: *repeatable
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Target'
+              properties: {reason: {$ref: '#/components/schemas/Reason'}}
+      responses: *write
+  /v1/resumptions:
+    post:
+      tags: [holds]
+      summary: Lift a suspension
+      description: Only an operator can lift an operator's.
+      security: *token
+      x-roles: *writers
+      parameters: *repeatable
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Target'}}}
+      responses: *write
+
+  /v1/tokens:
+    get:
+      tags: [tokens]
+      summary: List tokens
+      security: *token
+      x-roles: *readers
+      parameters: *list
+      responses:
+        '200':
+          description: A page, by id
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [tokens, cursor]
+                properties:
+                  cursor: *next
+                  tokens:
+                    type: array
+                    items:
+                      $ref: '#/components/schemas/Token'
+                      properties:
+                        label: {type: [string, 'null']}
+                        status: {$ref: '#/components/schemas/Status'}
+                        created: {$ref: '#/components/schemas/Time'}
+                        revoked: {$ref: '#/components/schemas/End'}
+        default: *problem
+    post:
+      tags: [tokens]
+      summary: Make a token
+      description: Each call makes another, unless it repeats an Idempotency-Key.
+      security: *token
+      x-roles: [operator]
+      parameters: *repeatable
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [role]
+              properties:
+                role: {$ref: '#/components/schemas/Role'}
+                vendor: {type: [string, 'null'], description: "For the vendor role, and only for it"}
+                label: {type: [string, 'null'], description: Private}
+                expires: {$ref: '#/components/schemas/End'}
+      responses:
+        '200': &minted
+          description: The token, which is not shown again, and the receipt
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: '#/components/schemas/Receipt'}, {$ref: '#/components/schemas/Token'}]
+                required: [token]
+                properties: {token: {type: string}}
+        '202': *minted
+        default: *problem
+  /v1/tokens/{token_id}/revocation:
+    post:
+      tags: [tokens]
+      summary: Revoke a token
+      description: An operator may revoke any, a vendor's token those of its vendor, and any token itself.
+      security: *token
+      x-roles: *everyone
+      parameters:
+        - {name: token_id, in: path, required: true, schema: {type: string}}
+        - $ref: '#/components/parameters/idempotency_key'
+      responses: *write
+
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer}
+
+  parameters:
+    id: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    vendor: {name: vendor, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    after:
+      name: after
+      in: query
+      description: |
+        A cursor of /v1/changes. The answer is uncached and at least that fresh; a replica that has not
+        got there within two seconds answers 503 `stale`.
+      schema: {type: string}
+    cursor: {name: cursor, in: query, description: From the answer before, schema: {type: string}}
+    limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+    wait:
+      name: wait
+      in: query
+      description: Seconds to wait for something new; more than 60 counts as 60
+      schema: {type: integer, default: 0}
+    under: {name: under, in: query, description: This id and those below it, schema: {type: string}}
+    search:
+      name: search
+      in: query
+      description: Part of an id, or of a vendor's name or a token's label, in any letter case
+      schema: {type: string}
+    idempotency_key:
+      name: Idempotency-Key
+      in: header
+      description: |
+        For 24 hours the same token, key and request get the first answer and have no second effect.
+        The same key with another request is 422 `idempotency-conflict`.
+      schema: {type: string, minLength: 1, maxLength: 200}
+
+  responses:
+    Receipt:
+      description: A receipt
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Receipt', properties: {proof: {type: string}}}
+    Pending:
+      description: Committed and in force; /v1/receipts/{log_index} gives the proof later
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Receipt', properties: {proof: {type: 'null'}}}
+    Results:
+      description: Each item's outcome, and except in a dry run the receipt of the newest entry among them
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [results]
+            anyOf: [{$ref: '#/components/schemas/Receipt'}, {maxProperties: 1}]
+            properties:
+              results:
+                type: array
+                items:
+                  type: object
+                  required: [id, changed, log_index, enrolled, status]
+                  properties:
+                    id: {$ref: '#/components/schemas/Id'}
+                    changed: {type: boolean}
+                    log_index: {type: [integer, 'null']}
+                    enrolled: {type: boolean}
+                    status: {enum: [active, suspended, expired, revoked, null]}
+    Problem:
+      description: RFC 9457. A 429 or 503 has Retry-After.
+      content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
+
+  schemas:
+    Id: {type: string, pattern: '^[a-z0-9._-]{1,128}$'}
+    Key: {type: string, pattern: '^[A-Za-z0-9_-]{43}$', description: An Ed25519 public key}
+    Time: {type: integer, minimum: 1, maximum: 4291747200}
+    End: {type: [integer, 'null'], description: A time; null for none}
+    Level: {enum: [vendor, type, instance]}
+    Reason: {enum: [key-compromise, superseded, retired, abuse, unspecified]}
+    Role: {enum: [operator, auditor, vendor, verifier, owner]}
+    Status: {enum: [active, suspended, expired, revoked]}
+    Target:
+      type: object
+      required: [level, id]
+      properties:
+        level: {$ref: '#/components/schemas/Level'}
+        id: {$ref: '#/components/schemas/Id', description: "One label for a vendor, two for a type, more for an instance"}
+    Revocation:
+      $ref: '#/components/schemas/Target'
+      required: [reason]
+      properties: {reason: {$ref: '#/components/schemas/Reason'}}
+    ListedHold:
+      $ref: '#/components/schemas/Revocation'
+      properties:
+        at: {$ref: '#/components/schemas/Time'}
+        log_index: {type: integer}
+        role: {enum: [operator, vendor], description: Of whoever suspended}
+    Hold:
+      type: object
+      description: The narrowest that covers the id
+      required: [level, reason, at]
+      properties:
+        level: {$ref: '#/components/schemas/Level'}
+        reason: {$ref: '#/components/schemas/Reason'}
+        at: {$ref: '#/components/schemas/Time'}
+        vendor_key_version: {type: integer, description: When that key's compromise revoked the instance}
+    VersionedKey:
+      type: object
+      required: [version, public_key, not_before, not_after]
+      properties:
+        version: {type: integer}
+        public_key: {$ref: '#/components/schemas/Key'}
+        not_before: {$ref: '#/components/schemas/Time', description: "May be in the future: check it"}
+        not_after: {$ref: '#/components/schemas/End'}
+    Standing:
+      type: object
+      required: [vendor, origin, status, log_index, keys]
+      properties:
+        vendor: {type: string}
+        origin: {type: string}
+        status: {$ref: '#/components/schemas/Status'}
+        log_index: {type: integer, description: "The revocation, or else the newest entry that bears on the record"}
+        revocation: {$ref: '#/components/schemas/Hold'}
+        suspension: {$ref: '#/components/schemas/Hold'}
+        keys:
+          type: array
+          description: Newest first; empty unless the status is active
+          items: {$ref: '#/components/schemas/VersionedKey'}
+    Agent:
+      $ref: '#/components/schemas/Standing'
+      required: [id, type, scope, alg, mode, attested, epoch, seq_floor]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        type: {type: string}
+        scope: {enum: [instance, vendor], description: Whose keys these are}
+        alg: {enum: [ed25519, hmac-sha256, null], description: Null for a held id that was never enrolled}
+        mode: {enum: [certified, window, static, null]}
+        attested: {type: boolean}
+        epoch: {type: integer}
+        seq_floor: {type: string, pattern: '^[0-9]+$'}
+    Vendor:
+      $ref: '#/components/schemas/Standing'
+      description: A vendor with no usable key is `expired`; its enrolled instances are not
+      required: [name, custody, instances, key_history]
+      properties:
+        name: {type: [string, 'null']}
+        custody: {enum: [hsm, vendor]}
+        instances: {enum: [enrolled, any]}
+        key_history:
+          type: array
+          items:
+            $ref: '#/components/schemas/VersionedKey'
+            properties:
+              status: {$ref: '#/components/schemas/Status'}
+              log_index: {type: integer}
+    Jwks:
+      type: object
+      required: [keys]
+      properties:
+        keys:
+          type: array
+          items:
+            type: object
+            required: [kty, crv, x, kid]
+            properties:
+              kty: {const: OKP}
+              crv: {const: Ed25519}
+              x: {$ref: '#/components/schemas/Key'}
+              kid: {type: string, description: The RFC 7638 thumbprint}
+              use: {const: sig}
+              nbf: {$ref: '#/components/schemas/Time'}
+              exp: {$ref: '#/components/schemas/Time'}
+    Profile:
+      type: object
+      description: An empty name or contact removes it
+      properties:
+        name: {type: string, description: Public; at most 200 bytes}
+        contact: {type: string, description: A private e-mail address}
+        instances: {enum: [enrolled, any]}
+    Terms:
+      type: object
+      required: [id, public_key]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        public_key: {$ref: '#/components/schemas/Key'}
+        alg: {enum: [ed25519, hmac-sha256], default: ed25519}
+        mode: {enum: [certified, window, static], description: "Default certified, or window for hmac-sha256"}
+        attestation: {enum: [optional, required], default: optional}
+        not_before: {$ref: '#/components/schemas/End'}
+        not_after: {$ref: '#/components/schemas/End'}
+    Enrolment:
+      description: Terms for the HSM to sign, or a `saip-grant+jwt` by a key that the vendor keeps
+      oneOf:
+        - $ref: '#/components/schemas/Terms'
+        - {type: object, required: [grant], properties: {grant: {type: string}}}
+    Token:
+      type: object
+      required: [id, role, vendor, expires]
+      properties:
+        id: {type: string, description: Also the `actor` of its entries}
+        role: {$ref: '#/components/schemas/Role'}
+        vendor: {type: [string, 'null']}
+        expires: {$ref: '#/components/schemas/End'}
+    LoggedEntry:
+      type: object
+      required: [log_index, type, time, subject, entry]
+      properties:
+        log_index: {type: integer}
+        type: {type: string}
+        time: {$ref: '#/components/schemas/Time'}
+        subject: {type: string}
+        entry: {type: string, description: The entry's bytes}
+    Receipt:
+      type: object
+      required: [log_index, entry, proof]
+      properties:
+        log_index: {type: integer}
+        entry: {type: string, description: The entry's bytes}
+        proof: {type: [string, 'null'], description: A C2SP tlog-proof}
+        changed: {type: boolean, description: "For a write: whether this call made the entry"}
+    Problem:
+      type: object
+      required: [type, title, status, code, detail, request_id]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code: {$ref: '#/components/schemas/Code'}
+        detail: {type: string}
+        request_id: {type: string, description: "Also in X-Request-Id, and in the server's journal"}
+        errors:
+          type: array
+          description: For a batch, each item that was refused
+          items:
+            type: object
+            required: [index, code, detail]
+            properties:
+              index: {type: integer}
+              code: {$ref: '#/components/schemas/Code'}
+              detail: {type: string}
+    Code:
+      oneOf:
+        - x-status: 400
+          enum: [invalid-request, invalid-json, invalid-id, invalid-key, invalid-grant, invalid-cursor]
+        - {x-status: 401, enum: [unauthenticated, bad-signature]}
+        - {x-status: 403, enum: [forbidden, revoked, suspended]}
+        - x-status: 404
+          enum: [not-found, unknown-agent, unknown-vendor, unknown-key, unknown-token, unknown-entry]
+        - {x-status: 405, enum: [method-not-allowed]}
+        - {x-status: 408, enum: [request-timeout]}
+        - {x-status: 409, enum: [already-exists, no-usable-key, not-suspended]}
+        - {x-status: 413, enum: [body-too-large, batch-too-large]}
+        - {x-status: 422, enum: [idempotency-conflict]}
+        - {x-status: 429, enum: [rate-limited]}
+        - {x-status: 431, enum: [headers-too-large]}
+        - {x-status: 500, enum: [internal]}
+        - x-status: 503
+          description: After `outcome-unknown` the write may have been made; repeat it
+          enum: [busy, too-many-connections, stopping, stale, log-halted, schema-mismatch,
+                 database-unavailable, outcome-unknown, hsm-unavailable, hsm-pin-refused]

@@ -1,0 +1,30 @@
+"""Real parts for the end-to-end tests: PostgreSQL, SoftHSM, and the programs under test."""
+import os
+import pathlib
+import time
+
+ROOT = pathlib.Path(__file__).resolve().parents[3]
+BIN = pathlib.Path(os.environ.get("TEST_BIN", ROOT / "build/bin")).resolve()
+FIXTURES = ROOT / "tests/fixtures"
+IS_SANITIZED = "sanitize" in BIN.parts
+
+
+def wait_for(condition, what, timeout=60):
+    """Polls until the condition gives something true, and returns that."""
+    deadline = time.monotonic() + timeout
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.02)
+    return result
+
+
+def clean_environment(home):
+    """Nothing of the caller's settings, proxies or state reaches a program under test."""
+    return {
+        "PATH": "/usr/bin:/bin",
+        "HOME": str(home),
+        "ASAN_OPTIONS": "exitcode=86",
+        "UBSAN_OPTIONS": "exitcode=86:print_stacktrace=1",
+        "LSAN_OPTIONS": f"suppressions={ROOT}/tests/lsan.supp:print_suppressions=0",
+        "TSAN_OPTIONS": "exitcode=86",
+    }

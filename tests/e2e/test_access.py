@@ -1,0 +1,204 @@
+"""Who may call what, and the life of tokens."""
+import re as regex
+import time
+
+import pytest
+from harness import ROOT, contract, wait_for
+from harness.client import OPERATOR
+from harness.crypto import Key
+
+CALLERS = ["nobody", "forged", "operator", "auditor", "vendor", "other vendor", "verifier", "owner"]
+PUBLIC = set(CALLERS)
+ANY_TOKEN = PUBLIC - {"nobody", "forged"}
+READERS = {"operator", "auditor", "vendor"}
+WRITERS = {"operator", "vendor"}
+HOLD = {"level": "instance", "id": "{v}.c.1"}
+REVOCATION = {**HOLD, "reason": "abuse"}
+TERMS = {"id": "{v}.c.2", "public_key": Key().public}
+
+# The documented route, a request to it about the vendor {v}, and who is let in.
+TABLE = [
+    ("GET", "/v1/agents/{id}", "/v1/agents/{v}.c.1", None, PUBLIC),
+    ("GET", "/v1/agents/{id}/jwks", "/v1/agents/{v}.c.1/jwks", None, PUBLIC),
+    ("GET", "/v1/agents/{id}/proof", "/v1/agents/{v}.c.1/proof", None, PUBLIC),
+    ("GET", "/v1/agents/{id}/history", "/v1/agents/{v}.c.1/history", None, PUBLIC),
+    ("GET", "/v1/vendors/{vendor}", "/v1/vendors/{v}", None, PUBLIC),
+    ("GET", "/v1/vendors/{vendor}/jwks", "/v1/vendors/{v}/jwks", None, PUBLIC),
+    ("GET", "/v1/changes", "/v1/changes", None, PUBLIC),
+    ("GET", "/log/checkpoint", "/log/checkpoint", None, PUBLIC),
+    ("GET", "/log/tile/{tile}", "/log/tile/entries/000.p/1", None, PUBLIC),
+    ("GET", "/v1/entries", "/v1/entries?subject={v}", None, PUBLIC),
+    ("GET", "/v1/receipts/{log_index}", "/v1/receipts/0", None, PUBLIC),
+    ("GET", "/.well-known/saip-re", "/.well-known/saip-re", None, PUBLIC),
+    ("GET", "/healthz", "/healthz", None, PUBLIC),
+    ("GET", "/readyz", "/readyz", None, PUBLIC),
+    ("GET", "/v1/status", "/v1/status", None, ANY_TOKEN),
+    ("GET", "/v1/vendors", "/v1/vendors?under={v}", None, READERS),
+    ("POST", "/v1/vendors", "/v1/vendors", {"vendor": "{v}-new"}, {"operator"}),
+    ("PATCH", "/v1/vendors/{vendor}", "/v1/vendors/{v}", {"name": "New"}, WRITERS),
+    ("POST", "/v1/vendors/{vendor}/keys", "/v1/vendors/{v}/keys",
+     {"version": 2, "previous_not_after": 1}, WRITERS),
+    ("POST", "/v1/vendors/{vendor}/keys/{version}/revocation", "/v1/vendors/{v}/keys/1/revocation",
+     {"reason": "retired"}, WRITERS),
+    ("GET", "/v1/instances", "/v1/instances?under={v}.c", None, READERS),
+    ("POST", "/v1/instances", "/v1/instances", TERMS, WRITERS),
+    ("POST", "/v1/instances/batch", "/v1/instances/batch", {"instances": [TERMS]}, WRITERS),
+    ("GET", "/v1/revocations", "/v1/revocations?under={v}", None, READERS),
+    ("POST", "/v1/revocations", "/v1/revocations", REVOCATION, WRITERS),
+    ("POST", "/v1/revocations/batch", "/v1/revocations/batch", {"revocations": [REVOCATION]},
+     WRITERS),
+    ("GET", "/v1/suspensions", "/v1/suspensions?under={v}", None, READERS),
+    ("POST", "/v1/suspensions", "/v1/suspensions", HOLD, WRITERS),
+    ("POST", "/v1/resumptions", "/v1/resumptions", {"level": "type", "id": "{v}.held"}, WRITERS),
+    ("GET", "/v1/tokens", "/v1/tokens?under={v}", None, READERS),
+    ("POST", "/v1/tokens", "/v1/tokens", {"role": "vendor", "vendor": "{v}"}, {"operator"}),
+    ("POST", "/v1/tokens/{token_id}/revocation", "/v1/tokens/{t}/revocation", None, WRITERS),
+]
+
+
+def fill(value, **names):
+    if isinstance(value, dict):
+        return {name: fill(member, **names) for name, member in value.items()}
+    if isinstance(value, list):
+        return [fill(item, **names) for item in value]
+    return value.format(**names) if isinstance(value, str) else value
+
+
+def id_of(token):
+    return token.split("_")[1]
+
+
+@pytest.fixture(scope="module")
+def tokens(re):
+    return {"nobody": None, "operator": re.token,
+            "forged": re.token[:-4] + ("AAAA" if re.token[-4:] != "AAAA" else "BBBB"),
+            **{role: re.new_token(role) for role in ("auditor", "verifier", "owner")}}
+
+
+def test_the_table_the_openapi_file_and_the_server_have_the_same_routes():
+    source = (ROOT / "re-server/api/routes.c").read_text()
+    served = {(method, path.replace("*", ""))
+              for method, path in regex.findall(r'\{"([A-Z]+)", "([^"]+)"', source)}
+
+    assert {row[:2] for row in TABLE} == set(contract.OPERATIONS) == served
+    for method, route, _, _, allowed in TABLE:
+        documented = set(contract.OPERATIONS[method, route].get("x-roles", PUBLIC))
+        assert documented == allowed or documented | {"other vendor"} == ANY_TOKEN
+
+
+@pytest.mark.parametrize("method, route, target, body, allowed", TABLE,
+                         ids=[f"{row[0]} {row[1]}" for row in TABLE])
+def test_every_route_with_every_caller(re, vendor, tokens, method, route, target, body, allowed):
+    # The other vendor's name is a prefix of this one's.
+    name = re.add_vendor(f"{vendor}-x")
+    tokens = {**tokens, "vendor": re.new_token("vendor", vendor=name),
+              "other vendor": re.new_token("vendor", vendor=vendor)}
+    names = {"v": name, "t": id_of(re.new_token("vendor", vendor=name))}
+    re.add_instance(f"{name}.c.1")
+    re.suspend(f"{name}.held", token=tokens["vendor"])
+
+    def call(caller):
+        return re.call(method, fill(target, **names), fill(body, **names), tokens[caller])
+
+    size = re.size()
+    assert {caller: call(caller).code for caller in PUBLIC - allowed} \
+        == {caller: "forbidden" if caller in ANY_TOKEN else "unauthenticated"
+            for caller in PUBLIC - allowed}
+    assert re.size() == size
+
+    # The vendor goes first, so that its write is not just a repeat of the operator's.
+    in_order = sorted(allowed, reverse=True)
+    assert {caller: call(caller).code for caller in in_order} == dict.fromkeys(in_order)
+    assert (re.size() > size) == (method != "GET")
+
+
+def test_a_vendor_lists_only_its_own(re, vendor):
+    for name in (vendor, re.add_vendor(f"{vendor}-x")):
+        re.add_instance(f"{name}.c.1")
+        re.revoke(f"{name}.d")
+        re.suspend(f"{name}.e")
+        token = re.new_token("vendor", vendor=name)
+
+    for kind in ["vendors", "instances", "revocations", "suspensions", "tokens"]:
+        [row] = re.get(f"/v1/{kind}", token=token).json[kind]
+        assert row.get("vendor", row.get("id")).split(".")[0] == f"{vendor}-x"
+
+
+def test_one_foreign_id_refuses_a_vendors_batch(re, vendor):
+    other = re.add_vendor()
+    token = re.new_token("vendor", vendor=vendor)
+    body = {"revocations": [fill(REVOCATION, v=name) for name in (vendor, other)]}
+
+    for dry_run in (True, False):
+        assert re.post("/v1/revocations/batch", {**body, "dry_run": dry_run}, token).status == 403
+    assert re.status(f"{vendor}.c.1") == "unknown-agent"
+
+
+def test_a_token_ends_when_it_expires_or_is_revoked(re):
+    brief = re.new_token("auditor", expires=int(time.time()) + 4)
+    revoked = re.new_token("verifier")
+    assert re.get("/v1/status", token=revoked).json["token"]["role"] == "verifier"
+
+    re.write(f"/v1/tokens/{id_of(revoked)}/revocation", token=revoked)
+    refusal = re.get("/v1/status", token=revoked)
+    assert "revoked" in refusal.json["detail"] and refusal.headers["WWW-Authenticate"] == "Bearer"
+
+    wait_for(lambda: re.get("/v1/status", token=brief).status == 401, "the token to expire")
+    listed = {row["id"]: row["status"] for row in re.admin_json("token", "list")}
+    assert (listed[id_of(brief)], listed[id_of(revoked)]) == ("expired", "revoked")
+
+
+@pytest.mark.parametrize("body, code", [
+    ({"role": "vendor"}, "invalid-request"), ({"role": "root"}, "invalid-request"),
+    ({"role": "operator", "vendor": "acme"}, "invalid-request"),
+    ({"role": "vendor", "vendor": "nobody"}, "unknown-vendor"),
+    ({"role": "vendor", "vendor": "a.b"}, "invalid-id"),
+    ({"role": "auditor", "expires": 1000}, "invalid-request"),
+    ({"role": "auditor", "label": "a\nb"}, "invalid-request")])
+def test_a_bad_token_request_is_refused(re, body, code):
+    assert re.post("/v1/tokens", body).code == code
+
+
+def test_an_idempotency_key_gives_the_same_token_once(re):
+    headers = {"Idempotency-Key": "first-try"}
+    first = re.write("/v1/tokens", {"role": "auditor"}, headers=headers)
+    again = re.write("/v1/tokens", {"role": "auditor"}, headers=headers)
+
+    assert (again["token"], again["log_index"]) == (first["token"], re.size() - 1)
+    assert re.post("/v1/tokens", {"role": "operator"}, headers=headers).code \
+        == "idempotency-conflict"
+
+    other = re.write("/v1/tokens", {"role": "auditor"}, re.new_token("operator"), headers=headers)
+    assert other["token"] != first["token"]
+
+    re.site.sql("UPDATE idempotency_keys SET created = now() - interval '25 hours'")
+    assert re.write("/v1/tokens", {"role": "auditor"}, headers=headers)["token"] != first["token"]
+
+
+def test_an_operator_who_lost_every_token_mints_one_on_the_host(site):
+    replica = site.start()
+    replica.write(f"/v1/tokens/{id_of(site.token)}/revocation")
+    assert replica.get("/v1/status", token=OPERATOR).status == 401
+
+    token = site.command("token", "--label", "rescue", "--expires", "1h").stdout.strip()
+    wait_for(lambda: replica.get("/v1/status", token=token).status == 200, "the new token")
+
+    replica.write("/v1/vendors", {"vendor": "acme"}, token)
+    entries = replica.admin_json("log", "show", "--from", 3)
+    assert [(entry["type"], entry["actor"]) for entry in entries] \
+        == [("token.create", "host"), ("vendor.add", id_of(token))]
+
+
+def test_no_token_reaches_the_database_the_log_or_the_journal(site):
+    replica = site.start(RE_SERVER_LOG_LEVEL="debug")
+    token = replica.admin("token", "create", "--role", "operator").stdout.strip()
+    for target in [f"/v1/agents/{token}", f"/{token}", f"/v1/status?token={token}"]:
+        replica.get(target, token=token)
+    replica.post(f"/v1/tokens/{token}/revocation", token=token)
+    replica.daemon.stop()
+
+    dump = site.cluster.dump(site.database).decode()
+    journal = replica.daemon.journal_path.read_text()
+    assert id_of(token) in dump and id_of(token) in journal
+    for secret in (token[-43:], site.token[-43:], (site.folder / "pin").read_text().strip()):
+        assert secret not in dump + journal and secret.encode().hex() not in dump

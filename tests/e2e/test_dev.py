@@ -1,0 +1,118 @@
+"""`re-server dev`, and the demo that runs on it."""
+import contextlib
+import os
+import pathlib
+import shutil
+import signal
+import subprocess
+import tempfile
+
+import pytest
+from harness import BIN, ROOT, clean_environment, process, wait_for
+from harness.client import Client
+
+
+def is_running(pid):
+    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+        return pathlib.Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] != "Z"
+    return False
+
+
+class Dev(Client):
+    def __init__(self, stack, home, folder, *options, env=None, **how):
+        self.folder = folder
+        self.daemon = process.Daemon(["dev", "--dir", folder, "--listen", "127.0.0.1:0", *options],
+                                     {**clean_environment(home), **(env or {})}, home / "journal", **how)
+        stack.callback(self.daemon.stop)
+        self.daemon.await_event("listening")
+
+        url, ca, token = subprocess.run(
+            ["sh", "-c", '. "$0"; printenv RE_URL RE_CA RE_TOKEN', folder / "env"],
+            text=True, capture_output=True, check=True).stdout.splitlines()
+        super().__init__(url.removeprefix("https://"), ca, token, clean_environment(home))
+
+    def database_pid(self):
+        return int((self.folder / "postgres/data/postmaster.pid").read_text().split()[0])
+
+
+@pytest.fixture
+def stack():
+    with contextlib.ExitStack() as started:
+        yield started
+
+
+@pytest.mark.parametrize("name", ["re", "it's a, folder", "long/" * 25 + "re"],
+                         ids=["plain", "odd", "long"])
+def test_it_keeps_its_state_and_takes_its_database_down(stack, tmp_path, name):
+    folder = tmp_path / name
+    first = Dev(stack, tmp_path, folder, "--origin", "re.example.org", "--threads", 1)
+    first.add_vendor("acme")
+    first.revoke("acme.c.1")
+    database = first.database_pid()
+
+    assert "running in" in process.run("re-server", "dev", "--dir", folder, env=first.env,
+                                       status=1).stderr
+    assert first.description["url"] == first.url
+    for secret in ["env", "operator.token", "pin", "ca.key", "server.key", "tokens", "postgres"]:
+        assert (folder / secret).stat().st_mode & 0o077 == 0
+
+    first.daemon.process.send_signal(signal.SIGINT)
+    assert first.daemon.process.wait(60) == 0 and not is_running(database)
+
+    again = Dev(stack, tmp_path, folder)
+    assert (again.origin, again.log_key, again.token) == ("re.example.org", first.log_key, first.token)
+    assert again.status("acme.c.1") == "revoked"
+    again.add_instance("acme.c.2")
+
+
+def test_it_recovers_after_being_killed_and_after_its_database_is(stack, tmp_path):
+    first = Dev(stack, tmp_path, tmp_path / "re")
+    first.add_vendor("acme")
+    first.revoke("acme.c.1")
+    database = first.database_pid()
+    first.daemon.kill()
+    wait_for(lambda: not is_running(database), "the database to follow")
+
+    second = Dev(stack, tmp_path, tmp_path / "re")
+    os.kill(second.database_pid(), signal.SIGKILL)
+    second.daemon.await_event("recovered", part="database")
+    second.revoke("acme.c.2")
+
+    os.kill(second.database_pid(), signal.SIGKILL)
+    second.daemon.kill()
+    third = Dev(stack, tmp_path, tmp_path / "re")
+    assert third.status("acme.c.1") == third.status("acme.c.2") == "revoked"
+
+
+def test_it_uses_only_its_own_parts_and_replaces_a_revoked_token(stack, tmp_path):
+    elsewhere = {"RE_DATABASE_URL": f"host={tmp_path}/none", "RE_LOG_ANCHOR": f"{tmp_path}/anchor",
+                 "SOFTHSM2_CONF": f"{tmp_path}/none", "RE_LIMITS_BATCH": "7"}
+    first = Dev(stack, tmp_path, tmp_path / "re", env=elsewhere)
+    assert first.description["limits"]["batch"] == 7
+    assert {path.name for path in tmp_path.iterdir()} == {"re", "journal", "journal.out"}
+
+    first.admin("token", "revoke", first.token.split("_")[1], "--yes")
+    first.daemon.stop()
+    assert Dev(stack, tmp_path, tmp_path / "re").admin_json("status")["token"]["role"] == "operator"
+
+
+def test_it_runs_as_an_ordinary_user(stack):
+    home = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    how = {"program": shutil.copy(BIN / "re-server", home), "cwd": home}
+    if os.geteuid() == 0:
+        shutil.chown(home, "daemon")
+        how.update(user="daemon", group="daemon", extra_groups=[])
+
+    dev = Dev(stack, home, home / "re", env={"LSAN_OPTIONS": ""}, **how)
+    dev.add_instance(f"{dev.add_vendor()}.c.1")
+    assert os.stat(f"/proc/{dev.database_pid()}").st_uid == home.stat().st_uid != 0
+
+
+def test_the_demo_shows_the_main_job_and_leaves_nothing(tmp_path):
+    result = subprocess.run([ROOT / "deploy/demo", BIN], text=True, capture_output=True, timeout=300,
+                            env={**clean_environment(tmp_path), "TMPDIR": str(tmp_path)})
+
+    assert result.returncode == 0, result.stdout + result.stderr
+    for shown in ["$ curl", '"status":"revoked"', "verifies: 6 entries", "The receipt verifies"]:
+        assert shown in result.stdout
+    assert list(tmp_path.iterdir()) == []
