@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "base/file.h"
 #include "re-admin/bulk.h"
 #include "re-admin/grants.h"
@@ -75,6 +76,19 @@ static bool check_vendor_keys(struct import *import, const struct bulk *bulk,
     return true;
 }
 
+/* A duration would give other terms at each run, and so a second run would be refused. */
+static bool check_is_date(const struct cli_call *call, const char *option, struct saip_error *err)
+{
+    const char *text = cli_value(call, option);
+    int64_t time = 0;
+
+    if (!text || (!saip_duration_parse(text, &time) && strcmp(text, "now") != 0))
+        return true;
+    return saip_fail(err, SAIP_E_USAGE,
+                     "give an import's --%s as a date, so that it can be run again: %.10s", option,
+                     saip_time_text(saip_now() + time).text);
+}
+
 bool run_import(struct cli_call *call, struct saip_error *err)
 {
     CLIENT(client);
@@ -87,7 +101,8 @@ bool run_import(struct cli_call *call, struct saip_error *err)
                                                 .context = &import};
     bool is_dry_run = cli_flag(call, "dry-run");
 
-    if (!read_terms(call, &import.defaults, err) ||
+    if (!check_is_date(call, "expires", err) || !check_is_date(call, "not-before", err) ||
+        !read_terms(call, &import.defaults, err) ||
         !client_open(&client, call, CLIENT_TOKEN, err) ||
         !fleet_read(bulk.path, FLEET_INSTANCES, &bulk.fleet, err))
         return false;

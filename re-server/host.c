@@ -172,7 +172,8 @@ bool host_unhalt(const struct config *config, struct merkle_head *head, struct s
     LEASE(lease);
 
     if (!ledger_open(&ledger, config, LEDGER_VISIT, err) || !ledger_refresh(&ledger, err) ||
-        !pool_lend(&ledger.pool, &lease, err) || !log_mark_halted(&lease.db, NULL, err))
+        !pool_lend(&ledger.pool, &lease, err) ||
+        !log_mark_halted(&lease.db, &ledger.key, NULL, err))
         return false;
 
     *head = ledger_head(&ledger);

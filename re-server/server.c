@@ -1,5 +1,6 @@
 #include "re-server/server.h"
 
+#include <poll.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -51,14 +52,6 @@ bool server_open(struct server *server, const struct config *config, struct saip
     if (!server->registry.hsm)
         return false;
 
-    /* A token that is away may come back, and lookups and revocations do without it meanwhile. A
-     * wrong PIN will not mend itself. */
-    if (!hsm_probe(server->registry.hsm, err)) {
-        if (err->code == SAIP_E_HSM_PIN)
-            return false;
-        server->ledger.signing_fails = true;
-    }
-
     server->http = http_open(&server->registry, api_routes, err);
     server->ledger.on_change = http_notify;
     server->ledger.on_change_context = server->http;
@@ -98,6 +91,8 @@ bool server_run(struct server *server, struct saip_error *err)
 
         if (received == SIGTERM || received == SIGINT)
             break;
+        if (!signer_check_start(&server->signer, err))
+            return false;
         if (received == SIGHUP)
             reload_certificate(server->ledger.config);
         if (server->on_tick)
@@ -112,8 +107,11 @@ static void give_up(int signal_number)
 {
     static const char line[] = "{\"level\":\"error\",\"event\":\"drain-timed-out\"}\n";
 
+    /* A full pipe may be the very thing that it is stuck on. */
     (void)signal_number;
-    _exit(write(STDERR_FILENO, line, sizeof line - 1) < 0 ? 2 : 1);
+    if (poll(&(struct pollfd){STDERR_FILENO, POLLOUT, 0}, 1, 0) > 0)
+        (void)!write(STDERR_FILENO, line, sizeof line - 1);
+    _exit(1);
 }
 
 void server_close(struct server *server)

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -132,11 +133,11 @@ bool saip_file_create(const char *path, struct saip_span content, mode_t mode,
 
 bool saip_make_folder(const char *path, struct saip_error *err)
 {
-    SAIP_AUTO_FREE char *part = strdup(path);
+    char part[PATH_MAX];
     struct stat info;
 
-    if (!part)
-        return saip_fail_memory(err);
+    if (!saip_span_copy(saip_span_of(path), part, sizeof part))
+        return saip_fail(err, SAIP_E_IO, "the path %.60s... is too long", path);
 
     for (size_t at = 1; at <= strlen(path); at++) {
         if (path[at] != '/' && path[at] != '\0')

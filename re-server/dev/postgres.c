@@ -189,9 +189,15 @@ static int remove_entry(const char *path, const struct stat *info, int kind, str
 /* Made under another name, so that an interrupted initdb never passes for a cluster. */
 static bool make_cluster(struct postgres *postgres, struct saip_error *err)
 {
-    const char *argv[] = {
-        "initdb",          "--pgdata=" FOLDER "/new", "--username=postgres", "--auth=trust",
-        "--encoding=UTF8", "--locale=C.UTF-8",        "--data-checksums",    NULL};
+    static const char target[] = "--pgdata=" FOLDER "/new";
+    const char *argv[] = {"initdb",
+                          target,
+                          "--username=postgres",
+                          "--auth=trust",
+                          "--encoding=UTF8",
+                          "--locale=C.UTF-8",
+                          "--data-checksums",
+                          NULL};
     bool succeeded = false;
     SAIP_BUF(unfinished);
 

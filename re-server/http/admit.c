@@ -6,9 +6,12 @@
 #include "re-server/http/internal.h"
 #include "re-server/registry/tokens.h"
 
+enum { MAX_QUERY_PARAMETERS = 64 };
+
 struct header_scan {
     struct saip_buf forwarded_for;
     unsigned framings; /* Content-Length and Transfer-Encoding headers */
+    bool has_bad_name;
 };
 
 static void free_scan(struct header_scan *scan)
@@ -24,9 +27,22 @@ static enum MHD_Result scan_header(void *context, enum MHD_ValueKind kind, const
     (void)kind;
     if (strcasecmp(name, "X-Forwarded-For") == 0)
         saip_buf_printf(&scan->forwarded_for, ",%s", value);
+    scan->has_bad_name |= strpbrk(name, " \t") != NULL;
     scan->framings += strcasecmp(name, MHD_HTTP_HEADER_CONTENT_LENGTH) == 0 ||
                       strcasecmp(name, MHD_HTTP_HEADER_TRANSFER_ENCODING) == 0;
     return MHD_YES;
+}
+
+/* Before the library splits the query: with hundreds of parameters it gives no answer at all. */
+bool admit_target(const char *target, struct saip_error *err)
+{
+    size_t count = 1;
+
+    for (const char *at = strchr(target, '&'); at; at = strchr(at + 1, '&'))
+        count++;
+    return count <= MAX_QUERY_PARAMETERS ||
+           saip_fail(err, SAIP_E_INVALID, "a query has at most %d parameters",
+                     MAX_QUERY_PARAMETERS);
 }
 
 bool admit_body_size(const struct request *request, uint64_t size, struct saip_error *err)
@@ -62,7 +78,10 @@ static bool check_headers(struct request *request, const struct http *http, stru
                          "the request line and headers are at most %" PRId64 " bytes",
                          http->config->header_limit);
 
-    /* A proxy in front might read such a request's end elsewhere than we do (RFC 9112 §6.3). */
+    /* A proxy in front might read such a request's end elsewhere than we do (RFC 9112 §5.1, §6.3).
+     */
+    if (scan.has_bad_name)
+        return saip_fail(err, SAIP_E_INVALID, "a header's name must not hold white space");
     if (scan.framings > 1 || (coding && strcasecmp(coding, "chunked") != 0))
         return saip_fail(err, SAIP_E_INVALID,
                          "send one Content-Length, or Transfer-Encoding: chunked, and not both");

@@ -18,7 +18,7 @@ void connection_enter(struct connection *connection, enum phase phase)
 
     if (phase == PHASE_IDLE)
         allowed_ms = config->idle_timeout * 1000;
-    if (phase == PHASE_LINGERING || connection->is_over_limit)
+    if (phase >= PHASE_CUT_OFF || connection->is_over_limit)
         allowed_ms = SHORT_STAY_MS;
 
     connection->phase = phase;
@@ -98,6 +98,14 @@ void connection_drain_input(struct connection *connection)
         connection_forget(connection);
 }
 
+/* Sends the request's failure. */
+void connection_cut_off(struct connection *connection)
+{
+    answer_abruptly(&connection->request);
+    shutdown(connection->fd, SHUT_WR);
+    connection_enter(connection, PHASE_CUT_OFF);
+}
+
 void connection_expire(struct connection *connection)
 {
     struct request *request = &connection->request;
@@ -111,7 +119,8 @@ void connection_expire(struct connection *connection)
         saip_error_set(&request->failure, SAIP_E_TIMEOUT,
                        "the request took more than %lld seconds to arrive",
                        (long long)connection->loop->http->config->request_timeout);
-        answer_abruptly(request);
+        connection_cut_off(connection);
+        return;
     }
 
     /* The library sees the end of the stream, and closes the connection in its own way. */

@@ -11,13 +11,14 @@ void *exchange_on_line(void *loop, const char *uri, struct MHD_Connection *mhd)
         MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     struct request *request = &connection->request;
 
-    (void)uri;
     snprintf(request->id, sizeof request->id, "%s-%" PRIx64, owner->id_prefix, ++owner->requests);
     request->started_ms = saip_monotonic_ms();
     request->client = connection->peer;
 
     connection->is_quiet = false;
     connection_enter(connection, PHASE_HEADERS);
+    if (!admit_target(uri, &request->failure))
+        connection_cut_off(connection);
     return request;
 }
 
@@ -72,7 +73,7 @@ static enum MHD_Result take_body(struct request *request, const char *data, size
             return MHD_YES;
     }
 
-    answer_abruptly(request);
+    connection_cut_off(request->connection);
     return MHD_NO;
 }
 
@@ -95,15 +96,18 @@ enum MHD_Result exchange_on_data(void *loop, struct MHD_Connection *mhd, const c
     (void)mhd;
     (void)version;
 
-    /* An answer at this first call closes the connection, which is right only if a body is coming.
-     */
+    if (connection->phase == PHASE_CUT_OFF)
+        return MHD_NO;
+
+    /* An answer at this first call closes the connection, which is right only if a body is coming
+     * or the request is malformed. */
     if (connection->phase == PHASE_HEADERS) {
         request->method = method;
         request->path = path;
         connection_enter(connection, PHASE_BODY);
         if (admit(request, &request->failure))
             request->failure.code = SAIP_OK;
-        else if (announces_body(request))
+        else if (announces_body(request) || request->failure.code == SAIP_E_INVALID)
             return answer_send(request);
         return MHD_YES;
     }

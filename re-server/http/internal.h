@@ -22,6 +22,7 @@ enum phase {
     PHASE_ON_LANE,   /* a lane has the request, with the connection suspended */
     PHASE_RESUMED,   /* back from either */
     PHASE_ANSWERING, /* the answer is being sent */
+    PHASE_CUT_OFF,   /* refused while it was arriving; nothing more of it is acted on */
     PHASE_LINGERING, /* closed, and reading what the client still sends so that it gets our answer
                       */
 };
@@ -99,6 +100,7 @@ void loop_send(struct loop *loop, struct message message);
 /* connection.c: a connection's life, on its loop's thread. */
 void connection_adopt(struct connection *connection);
 void connection_enter(struct connection *connection, enum phase phase);
+void connection_cut_off(struct connection *connection);
 void connection_expire(struct connection *connection);
 void connection_drain_input(struct connection *connection);
 void connection_forget(struct connection *connection);
@@ -116,6 +118,7 @@ void exchange_on_end(void *loop, struct MHD_Connection *mhd, void **context,
 
 /* admit.c: all that is decided from the headers: limits, route, token, role and rate. */
 bool admit(struct request *request, struct saip_error *err);
+bool admit_target(const char *target, struct saip_error *err);
 bool admit_body_size(const struct request *request, uint64_t size, struct saip_error *err);
 
 /* answer.c: sends the response, or the failure as a problem document. */

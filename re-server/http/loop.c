@@ -144,7 +144,7 @@ static bool is_drained(const struct loop *loop, int64_t now)
         bool is_suspended = each->phase >= PHASE_WAITING && each->phase <= PHASE_RESUMED;
         bool is_busy = each->phase == PHASE_NEW
                            ? now < each->accepted_ms + NEW_CONNECTION_GRACE_MS
-                           : each->phase != PHASE_IDLE && each->phase != PHASE_LINGERING;
+                           : each->phase != PHASE_IDLE && each->phase < PHASE_CUT_OFF;
 
         if (is_suspended || (is_busy && now < deadline))
             return false;

@@ -71,6 +71,9 @@ static bool add_vendor_key(struct change *change, struct saip_error *err)
         .log_index = change->log_index,
         .added_at = entry->time,
         .not_after = entry->terms.not_after,
+        .added_by = entry->type,
+        .stated_not_after = entry->terms.not_after,
+        .stated_previous_not_after = entry->previous_not_after,
     };
     vendor->log_index = change->log_index;
     return true;

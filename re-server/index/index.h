@@ -30,8 +30,13 @@ struct vendor_key {
     struct saip_object_id object_id;
     uint64_t log_index;
     int64_t added_at;
-    int64_t not_after;
+    int64_t not_after;   /* a later version may have brought it forward */
     struct mark revoked; /* the first time */
+
+    /* What its entry said, to tell a repeated request from another. */
+    enum saip_entry_type added_by;
+    int64_t stated_not_after;
+    int64_t stated_previous_not_after;
 };
 
 /* A key revoked for compromise: it takes with it the instances that it granted from `since` on. */

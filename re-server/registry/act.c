@@ -94,9 +94,21 @@ static bool check_distinct(struct write *write, struct saip_error *err)
 bool act_rehearse(struct act *act, struct saip_error *err)
 {
     struct ledger *ledger = act->registry->ledger;
+    struct remembered earlier SAIP_CLEANUP(remembered_free) = {0};
+    LEASE(lease);
 
-    if (!check_distinct(&act->write, err) || !ledger_refresh(ledger, err))
+    if (!check_distinct(&act->write, err) || !pool_lend(&ledger->pool, &lease, err) ||
+        !ledger_sync(ledger, &lease.db, false, err))
         return false;
+
+    /* A request that was taken before gets that answer, whatever has happened since. */
+    if (act->idempotency && !act->dry_run &&
+        !private_recall_write(&lease.db, act->write.actor, act->idempotency, &earlier, err))
+        return false;
+    if (earlier.log_indexes.len > 0) {
+        write_replay(&act->write, &earlier);
+        return true;
+    }
 
     INDEX_READ(ledger->index);
     return write_judge(ledger->index, &act->write, err);

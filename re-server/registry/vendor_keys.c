@@ -37,7 +37,9 @@ bool require_future_end(const struct saip_entry *entry, struct saip_error *err)
 bool is_same_key(const struct vendor *vendor, const struct vendor_key *known,
                  const struct saip_entry *entry)
 {
-    return vendor->custody == entry->custody &&
+    return known->added_by == entry->type && known->stated_not_after == entry->terms.not_after &&
+           known->stated_previous_not_after == entry->previous_not_after &&
+           vendor->custody == entry->custody &&
            (vendor->custody == SAIP_CUSTODY_HSM ||
             saip_public_key_equal(&known->public_key, &entry->terms.public_key));
 }
@@ -183,7 +185,7 @@ static bool judge_rotation(const struct index *index, const struct act *act,
                          name.text, saip_custody_names[record.vendor->custody]);
 
     const struct vendor_key *known = vendor_key(record.vendor, version);
-    if (known && version > 1 && is_same_key(record.vendor, known, entry)) {
+    if (known && is_same_key(record.vendor, known, entry)) {
         item->log_index = known->log_index;
         return true;
     }

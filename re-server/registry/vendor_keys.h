@@ -25,7 +25,8 @@ bool registry_revoke_key(struct act *act, const struct saip_id *vendor, int64_t 
 /* Fills the entry of the act's one item, has the HSM issue the key if it must, and submits. */
 bool submit_new_key(struct act *act, const struct new_key *key, struct saip_error *err);
 
-/* Whether `known` is what the entry asks for: the same key, or in the HSM's custody any key. */
+/* Whether `known` is what the entry asks for: the same act on the same terms, and unless the HSM
+ * issues it, the same key. */
 bool is_same_key(const struct vendor *vendor, const struct vendor_key *known,
                  const struct saip_entry *entry);
 

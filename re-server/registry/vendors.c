@@ -113,8 +113,7 @@ static bool judge_addition(const struct index *index, const struct act *act,
         return refuse_held(&name, &record, err);
 
     const struct vendor_key *first = vendor_key(record.vendor, 1);
-    if (!is_same_key(record.vendor, first, entry) || !is_same_profile(record.vendor, entry) ||
-        (vendor_key_count(record.vendor) == 1 && first->not_after != entry->terms.not_after))
+    if (!is_same_key(record.vendor, first, entry) || !is_same_profile(record.vendor, entry))
         return saip_fail(err, SAIP_E_EXISTS,
                          "the vendor %s is registered already, with another key or other details",
                          name.text);

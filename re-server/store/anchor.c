@@ -93,9 +93,9 @@ static bool read_slots(struct anchor *anchor, int fd, struct saip_error *err)
 
 bool anchor_open(struct anchor *anchor, const char *path, bool own, struct saip_error *err)
 {
-    SAIP_CLEANUP(saip_close) int fd = open(path, (own ? O_RDWR : O_RDONLY) | O_CLOEXEC);
+    int fd = open(path, (own ? O_RDWR : O_RDONLY) | O_CLOEXEC);
 
-    *anchor = (struct anchor){.path = path, .fd = -1};
+    *anchor = (struct anchor){.path = path, .fd = fd};
     if (fd < 0 && errno == ENOENT)
         return saip_fail(err, SAIP_E_NOT_FOUND,
                          "there is no anchor at %s; a new replica takes its first from a sibling "
@@ -110,10 +110,8 @@ bool anchor_open(struct anchor *anchor, const char *path, bool own, struct saip_
     if (!read_slots(anchor, fd, err))
         return false;
 
-    if (own) {
-        anchor->fd = fd;
-        fd = -1;
-    }
+    if (!own)
+        anchor_close(anchor);
     return true;
 }
 

@@ -23,7 +23,8 @@ struct anchor {
 bool anchor_create(const char *path, const struct note_key *key, const struct merkle_head *head,
                    struct saip_error *err);
 
-/* With `own`, locks the file against other servers so that it can be advanced. */
+/* With `own`, locks the file against other servers so that it can be advanced. Close the anchor
+ * even if this fails. */
 bool anchor_open(struct anchor *anchor, const char *path, bool own, struct saip_error *err);
 void anchor_close(struct anchor *anchor);
 

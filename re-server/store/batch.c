@@ -98,7 +98,7 @@ static bool add_write(struct batch *batch, struct write *write, struct saip_erro
     return true;
 }
 
-static void replay(struct write *write, const struct remembered *earlier)
+void write_replay(struct write *write, const struct remembered *earlier)
 {
     struct saip_span rest = saip_buf_span(&earlier->log_indexes);
 
@@ -110,21 +110,16 @@ static void replay(struct write *write, const struct remembered *earlier)
     write->nonce = earlier->nonce;
 }
 
-static void forget(struct remembered *remembered)
-{
-    saip_buf_free(&remembered->log_indexes);
-}
-
 static bool add_write_once(struct batch *batch, struct write *write, struct saip_error *err)
 {
-    struct remembered result SAIP_CLEANUP(forget) = {.nonce = write->nonce};
+    struct remembered result SAIP_CLEANUP(remembered_free) = {.nonce = write->nonce};
 
     if (!private_recall_write(batch->db, write->actor, write->idempotency, &result, err)) {
         write->failure = *err;
         return err->code == SAIP_E_IDEMPOTENCY;
     }
     if (result.log_indexes.len > 0) {
-        replay(write, &result);
+        write_replay(write, &result);
         return true;
     }
 
@@ -177,8 +172,8 @@ static bool begin(struct batch *batch, struct saip_error *err)
 
 static bool commit(struct batch *batch, struct saip_error *err)
 {
-    if (db_script(batch->db, "COMMIT", err) && (batch->tail.edge.size == batch->tail.first ||
-                                                ledger_take_tail(batch->ledger, &batch->tail, err)))
+    if (db_commit(batch->db, err) && (batch->tail.edge.size == batch->tail.first ||
+                                      ledger_take_tail(batch->ledger, &batch->tail, err)))
         return true;
 
     return saip_fail(err, SAIP_E_OUTCOME_UNKNOWN,

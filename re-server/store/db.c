@@ -19,10 +19,10 @@ static const char session_settings[] =
     " set_config('statement_timeout', $1, false),"
     " set_config('idle_in_transaction_session_timeout', $1, false),"
     " set_config('default_transaction_isolation', 'read committed', false),"
-    " set_config('client_min_messages', 'error', false),"
+    " set_config('client_min_messages', 'warning', false),"
     " set_config('jit', 'off', false),"
-    " CASE current_setting('synchronous_commit')"
-    "  WHEN 'off' THEN set_config('synchronous_commit', 'on', false) END";
+    " CASE WHEN current_setting('synchronous_commit') IN ('off', 'local')"
+    "  THEN set_config('synchronous_commit', 'on', false) END";
 
 struct db_value db_text(const char *text)
 {
@@ -199,10 +199,24 @@ static bool is_alive(const struct db *db)
 }
 
 /* Notices would otherwise go to standard error as plain text. */
-static void drop_notice(void *context, const char *message)
+static void note_warning(void *has_warned, const char *message)
 {
-    (void)context;
     (void)message;
+    if (has_warned)
+        *(bool *)has_warned = true;
+}
+
+bool db_commit(struct db *db, struct saip_error *err)
+{
+    bool has_warned = false;
+
+    PQsetNoticeProcessor(db->connection, note_warning, &has_warned);
+    bool committed = db_script(db, "COMMIT", err);
+    PQsetNoticeProcessor(db->connection, note_warning, NULL);
+
+    return committed &&
+           (!has_warned || saip_fail(err, SAIP_E_DATABASE,
+                                     "the commit may not have reached the synchronous standby"));
 }
 
 bool db_open(struct db *db, struct saip_error *err)
@@ -227,7 +241,7 @@ bool db_open(struct db *db, struct saip_error *err)
     if (PQstatus(db->connection) != CONNECTION_OK || PQsetnonblocking(db->connection, 1) != 0)
         return lose_connection(db, PQerrorMessage(db->connection), err);
 
-    PQsetNoticeProcessor(db->connection, drop_notice, NULL);
+    PQsetNoticeProcessor(db->connection, note_warning, NULL);
     snprintf(milliseconds, sizeof milliseconds, "%" PRId64, db->timeout * 1000);
     if (db_query(db, NULL, err, session_settings, db_text(milliseconds)))
         return true;

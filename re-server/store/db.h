@@ -58,6 +58,9 @@ bool db_run(struct db *db, const char *sql, const struct db_value *values, size_
 /* Runs statements that take no parameters. */
 bool db_script(struct db *db, const char *sql, struct saip_error *err);
 
+/* Fails also when PostgreSQL stops waiting for its standby, which it reports as a mere warning. */
+bool db_commit(struct db *db, struct saip_error *err);
+
 /* Ends the transaction, if one is open. */
 void db_rollback(struct db *db);
 

@@ -46,12 +46,8 @@ static bool scrub(struct follower *follower, struct saip_error *err)
     uint64_t count = ((uint64_t)ledger->config->scrub_rate * HEARTBEAT_MS + 999) / 1000;
     uint64_t first = follower->scrubbed < size ? follower->scrubbed : 0;
     uint64_t end = size - first > count ? first + count : size;
-    DB_ROWS(rows);
 
-    if (first == end)
-        return true;
-    if (!log_read_range(&follower->db, first, end, &rows, err) ||
-        !ledger_check_range(ledger, rows, first, end, err))
+    if (first < end && !ledger_scrub(ledger, &follower->db, first, end, err))
         return false;
 
     follower->scrubbed = end;
@@ -62,8 +58,8 @@ static bool scrub(struct follower *follower, struct saip_error *err)
 static bool mark_halted(struct follower *follower, struct saip_error *err)
 {
     if (!follower->has_marked)
-        follower->has_marked =
-            log_mark_halted(&follower->db, follower->ledger->halt_reason.message, err);
+        follower->has_marked = log_mark_halted(&follower->db, &follower->ledger->key,
+                                               follower->ledger->halt_reason.message, err);
     return follower->has_marked;
 }
 

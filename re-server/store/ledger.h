@@ -100,3 +100,7 @@ bool ledger_take_tail(struct ledger *ledger, const struct log_tail *tail, struct
 bool ledger_check_rows(struct ledger *ledger, const PGresult *rows, struct saip_error *err);
 bool ledger_check_range(struct ledger *ledger, const PGresult *rows, uint64_t first, uint64_t end,
                         struct saip_error *err);
+
+/* Reads such a range, and checks its other columns too. */
+bool ledger_scrub(struct ledger *ledger, struct db *db, uint64_t first, uint64_t end,
+                  struct saip_error *err);

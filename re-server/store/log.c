@@ -11,8 +11,9 @@
     " (SELECT max(version) FROM schema_migrations)"                   \
     " FROM log_head head LEFT JOIN log_checkpoint checkpoint USING (only_row)"
 
-#define READ_ROWS \
-    "SELECT log_index, leaf_hash, entry FROM log_entries WHERE log_index >= $1 AND log_index < $2"
+#define READ_ROWS                                                              \
+    "SELECT log_index, leaf_hash, entry, time, type, subject FROM log_entries" \
+    " WHERE log_index >= $1 AND log_index < $2"
 
 _Static_assert(SAIP_ENTRY_UNKNOWN <= 32, "log_tail.types has a bit for each type");
 
@@ -48,7 +49,7 @@ bool log_read_state(struct db *db, bool lock, struct log_state *out, struct saip
     note_key_write(&known, &out->key);
     if (!saip_span_equal(saip_buf_span(&known), db_span(rows, 0, 0)) &&
         !note_key_parse(db_span(rows, 0, 0), &out->key, err))
-        return saip_fail(err, SAIP_E_DATABASE, "in the database, %s", err->message);
+        return saip_fail_in(err, "in the database");
 
     out->head = (struct merkle_head){db_integer(rows, 0, 1), hash_in(rows, 0, 2)};
     snprintf(out->halted, sizeof out->halted, "%s", db_span(rows, 0, 3).data);
@@ -131,12 +132,18 @@ bool log_create(struct db *db, const struct note_key *key, struct saip_error *er
                     db_text(text.data));
 }
 
-bool log_mark_halted(struct db *db, const char *reason, struct saip_error *err)
+bool log_mark_halted(struct db *db, const struct note_key *key, const char *reason,
+                     struct saip_error *err)
 {
-    return db_query(db, NULL, err,
-                    "UPDATE log_head SET halted = $1 WHERE $1 IS NULL OR halted IS NULL"
+    SAIP_BUF(text);
+
+    note_key_write(&text, key);
+    return saip_buf_check(&text, err) &&
+           db_query(db, NULL, err,
+                    "UPDATE log_head SET halted = $1"
+                    " WHERE log_key = $2 AND ($1 IS NULL OR halted IS NULL)"
                     " RETURNING pg_notify('" LOG_CHANNEL "', '')",
-                    db_text(reason));
+                    db_text(reason), db_text(text.data));
 }
 
 bool log_store_checkpoint(struct db *db, uint64_t size, const char *note, struct saip_error *err)
@@ -150,7 +157,15 @@ bool log_store_checkpoint(struct db *db, uint64_t size, const char *note, struct
 
 struct log_row log_row(const PGresult *rows, int row)
 {
-    return (struct log_row){db_integer(rows, row, 0), hash_in(rows, row, 1), db_span(rows, row, 2)};
+    return (struct log_row){db_integer(rows, row, 0),   hash_in(rows, row, 1),
+                            db_span(rows, row, 2),      (int64_t)db_integer(rows, row, 3),
+                            db_span(rows, row, 4).data, db_span(rows, row, 5).data};
+}
+
+bool log_row_is_filed_right(const struct log_row *row, const struct saip_entry *entry)
+{
+    return row->time == entry->time && strcmp(row->type, saip_entry_type_name(entry->type)) == 0 &&
+           strcmp(row->subject, entry->subject) == 0;
 }
 
 bool log_read_range(struct db *db, uint64_t first, uint64_t end, PGresult **rows,

@@ -21,8 +21,8 @@ struct log_state {
 
 void log_state_free(struct log_state *state);
 
-/* SAIP_E_NOT_FOUND before the log is made. With `lock`, inside a transaction, it waits its turn to
- * write. */
+/* SAIP_E_NOT_FOUND before the log is made, and SAIP_E_INVALID_KEY if its key is damaged. With
+ * `lock`, inside a transaction, it waits its turn to write. */
 bool log_read_state(struct db *db, bool lock, struct log_state *out, struct saip_error *err);
 
 /* Entries on their way into the log. Start with log_tail_init. */
@@ -49,8 +49,9 @@ bool log_append(struct db *db, struct log_tail *tail, struct saip_error *err);
 /* As the owner: makes the head of an empty log. */
 bool log_create(struct db *db, const struct note_key *key, struct saip_error *err);
 
-/* Marks the log as halted, unless it is already; NULL takes the mark off. */
-bool log_mark_halted(struct db *db, const char *reason, struct saip_error *err);
+/* Marks the log as halted, unless it is already or has another key; NULL takes the mark off. */
+bool log_mark_halted(struct db *db, const struct note_key *key, const char *reason,
+                     struct saip_error *err);
 
 bool log_store_checkpoint(struct db *db, uint64_t size, const char *note, struct saip_error *err);
 
@@ -59,9 +60,15 @@ struct log_row {
     uint64_t index;
     struct saip_hash leaf_hash;
     struct saip_span entry;
+    int64_t time;
+    const char *type;
+    const char *subject;
 };
 
 struct log_row log_row(const PGresult *rows, int row);
+
+/* Whether the columns that histories and filters search by are those of the row's entry. */
+bool log_row_is_filed_right(const struct log_row *row, const struct saip_entry *entry);
 
 /* All three look at the indexes from `first` up to, and not including, `end`. */
 bool log_read_range(struct db *db, uint64_t first, uint64_t end, PGresult **rows,

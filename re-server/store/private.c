@@ -52,6 +52,11 @@ static struct db_value hash_value(const struct saip_hash *hash)
     return db_bytes(hash, sizeof *hash);
 }
 
+void remembered_free(struct remembered *remembered)
+{
+    saip_buf_free(&remembered->log_indexes);
+}
+
 bool private_recall_write(struct db *db, const char *actor, const struct idempotency *idempotency,
                           struct remembered *out, struct saip_error *err)
 {

@@ -31,6 +31,8 @@ struct remembered {
     struct saip_hash nonce;
 };
 
+void remembered_free(struct remembered *remembered);
+
 /* SAIP_E_IDEMPOTENCY if the key came with another request before. */
 bool private_recall_write(struct db *db, const char *actor, const struct idempotency *idempotency,
                           struct remembered *out, struct saip_error *err);

@@ -25,6 +25,16 @@ static bool await_work(struct ledger *ledger, int64_t not_before, struct merkle_
     return !ledger->stopping;
 }
 
+static void note_outcome(struct ledger *ledger, bool has_worked)
+{
+    SAIP_LOCK(&ledger->lock);
+
+    ledger->signing_since = 0;
+    ledger->signing_fails = !has_worked;
+    if (!has_worked)
+        pthread_cond_broadcast(&ledger->changed);
+}
+
 static bool sign_head(struct signer *signer, const struct merkle_head *head, struct saip_error *err)
 {
     struct ledger *ledger = signer->ledger;
@@ -39,12 +49,17 @@ static bool sign_head(struct signer *signer, const struct merkle_head *head, str
     if (is_signed)
         ledger_offer_checkpoint(ledger, head->size, saip_buf_span(&note));
 
-    SAIP_LOCK(&ledger->lock);
-    ledger->signing_since = 0;
-    ledger->signing_fails = !is_signed;
-    if (!is_signed)
-        pthread_cond_broadcast(&ledger->changed);
+    note_outcome(ledger, is_signed);
     return is_signed;
+}
+
+bool signer_check_start(const struct signer *signer, struct saip_error *err)
+{
+    if (!signer->is_pin_wrong)
+        return true;
+
+    *err = signer->first_failure;
+    return false;
 }
 
 static void *run(void *context)
@@ -54,6 +69,10 @@ static void *run(void *context)
     struct saip_error err;
     struct merkle_head head;
     int64_t not_before = 0;
+
+    bool is_present = hsm_probe(signer->hsm, &signer->first_failure);
+    signer->is_pin_wrong = !is_present && signer->first_failure.code == SAIP_E_HSM_PIN;
+    note_outcome(signer->ledger, is_present);
 
     while (await_work(signer->ledger, not_before, &head)) {
         bool is_signed = sign_head(signer, &head, &err);
@@ -67,7 +86,10 @@ static void *run(void *context)
 bool signer_start(struct signer *signer, struct ledger *ledger, struct hsm *hsm,
                   struct saip_error *err)
 {
+    SAIP_LOCK(&ledger->lock);
+
     *signer = (struct signer){.ledger = ledger, .hsm = hsm};
+    ledger->signing_since = saip_monotonic_ms();
     return saip_thread_start(&signer->thread, "signer", run, signer, err);
 }
 

@@ -24,21 +24,34 @@ static bool halt_on_missing(struct ledger *ledger, uint64_t log_index, struct sa
     return HALT(ledger, err, "entry %" PRIu64 " is missing from the database", log_index);
 }
 
-/* With apply_lock. Once halted it takes only the hash, so that auditors can still get the tiles. */
-static bool apply(struct ledger *ledger, struct saip_span bytes, const struct saip_hash *leaf,
-                  struct saip_error *err)
+static bool check_filing(struct ledger *ledger, const struct log_row *row,
+                         const struct saip_entry *entry, struct saip_error *err)
+{
+    return log_row_is_filed_right(row, entry) ||
+           HALT(ledger, err,
+                "entry %" PRIu64 " is filed in the database under another time, type or subject",
+                row->index);
+}
+
+/* With apply_lock. Once halted it takes only the hash, so that auditors can still get the tiles. A
+ * row without a type has not been through the database. */
+static bool apply(struct ledger *ledger, const struct log_row *row, struct saip_error *err)
 {
     uint64_t log_index = index_size(ledger->index);
     SAIP_ENTRY(entry);
 
     if (!ledger->halted) {
-        if (saip_entry_parse(bytes, &entry, err) && index_apply(ledger->index, &entry, leaf, err))
+        if (saip_entry_parse(row->entry, &entry, err) &&
+            index_apply(ledger->index, &entry, &row->leaf_hash, err)) {
+            if (row->type)
+                check_filing(ledger, row, &entry, err);
             return true;
+        }
         if (err->code == SAIP_E_INTERNAL || err->code == SAIP_E_SCHEMA)
             return saip_fail_in(err, "entry %" PRIu64, log_index);
         HALT(ledger, err, "entry %" PRIu64 " cannot be applied: %s", log_index, err->message);
     }
-    return index_apply(ledger->index, NULL, leaf, err);
+    return index_apply(ledger->index, NULL, &row->leaf_hash, err);
 }
 
 /* Applies the indexes up to `end`, but for those that another thread got to first. */
@@ -60,7 +73,7 @@ static bool apply_rows(struct ledger *ledger, const PGresult *rows, uint64_t end
             halt_on_missing(ledger, next, err);
         else if (!saip_hash_equal(&leaf, &row.leaf_hash))
             halt_on_changed(ledger, next, err);
-        if (!apply(ledger, row.entry, &row.leaf_hash, err))
+        if (!apply(ledger, &row, err))
             return false;
     }
     return true;
@@ -176,10 +189,15 @@ bool ledger_sync(struct ledger *ledger, struct db *db, bool lock, struct saip_er
         return false;
 
     state.key = ledger->key;
-    if (!log_read_state(db, lock, &state, err))
+    bool is_read = log_read_state(db, lock, &state, err);
+    if (!is_read && err->code != SAIP_E_NOT_FOUND && err->code != SAIP_E_INVALID_KEY)
         return false;
-    if (!note_key_equal(&state.key, &ledger->key))
-        return saip_fail(err, SAIP_E_DATABASE, "the database now holds another RE's log");
+    if (!is_read || !note_key_equal(&state.key, &ledger->key)) {
+        HALT(ledger, err, "the database no longer has the head of this RE's log");
+        beat(ledger, asked_at);
+        return false;
+    }
+
     if (!catch_up(ledger, db, state.head.size, err))
         return false;
 
@@ -209,8 +227,9 @@ static bool apply_tail(struct ledger *ledger, const struct log_tail *tail, struc
         if (log_index < index_size(ledger->index))
             continue;
 
-        struct saip_hash leaf = merkle_leaf_hash(bytes);
-        if (!apply(ledger, bytes, &leaf, err))
+        struct log_row row = {
+            .index = log_index, .leaf_hash = merkle_leaf_hash(bytes), .entry = bytes};
+        if (!apply(ledger, &row, err))
             return false;
     }
     return true;
@@ -267,6 +286,25 @@ bool ledger_check_range(struct ledger *ledger, const PGresult *rows, uint64_t fi
         if (i == PQntuples(rows) || db_integer(rows, i, 0) != first)
             return halt_on_missing(ledger, first, err);
         if (!check_row(ledger, log_row(rows, i), err))
+            return false;
+    }
+    return true;
+}
+
+bool ledger_scrub(struct ledger *ledger, struct db *db, uint64_t first, uint64_t end,
+                  struct saip_error *err)
+{
+    DB_ROWS(rows);
+
+    if (!log_read_range(db, first, end, &rows, err) ||
+        !ledger_check_range(ledger, rows, first, end, err))
+        return false;
+
+    for (int i = 0; i < PQntuples(rows); i++) {
+        struct log_row row = log_row(rows, i);
+        SAIP_ENTRY(entry);
+
+        if (!saip_entry_parse(row.entry, &entry, err) || !check_filing(ledger, &row, &entry, err))
             return false;
     }
     return true;

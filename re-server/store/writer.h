@@ -74,5 +74,8 @@ bool writer_submit(struct writer *writer, struct write *write, struct saip_error
 /* Runs the judge over every item, and fails with the first refusal. Needs INDEX_READ. */
 bool write_judge(const struct index *index, struct write *write, struct saip_error *err);
 
+/* Gives the write the outcome that it had when its Idempotency-Key was first met. */
+void write_replay(struct write *write, const struct remembered *earlier);
+
 /* batch.c. Settles a leading part of the list, at least one write, and returns the rest. */
 struct write *batch_commit(struct ledger *ledger, struct db *db, struct write *writes);

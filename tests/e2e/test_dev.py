@@ -99,11 +99,12 @@ def test_it_uses_only_its_own_parts_and_replaces_a_revoked_token(stack, tmp_path
 def test_it_runs_as_an_ordinary_user(stack):
     home = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()))
     how = {"program": shutil.copy(BIN / "re-server", home), "cwd": home}
+    suppressions = shutil.copy(ROOT / "tests/lsan.supp", home)
     if os.geteuid() == 0:
         shutil.chown(home, "daemon")
         how.update(user="daemon", group="daemon", extra_groups=[])
 
-    dev = Dev(stack, home, home / "re", env={"LSAN_OPTIONS": ""}, **how)
+    dev = Dev(stack, home, home / "re", env={"LSAN_OPTIONS": f"suppressions={suppressions}"}, **how)
     dev.add_instance(f"{dev.add_vendor()}.c.1")
     assert os.stat(f"/proc/{dev.database_pid()}").st_uid == home.stat().st_uid != 0
 

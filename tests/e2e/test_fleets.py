@@ -119,3 +119,11 @@ def test_a_file_revokes_one_level_with_each_rows_reason(re, vendor, tmp_path):
 
     revoke("--reason", "retired", "--yes")
     assert [re.record(f"{vendor}.c.{n}")["revocation"]["reason"] for n in (1, 2)] == ["abuse", "retired"]
+
+
+def test_an_imports_end_is_a_date_so_that_it_can_be_run_again(re, vendor, tmp_path):
+    path = write_fleet(tmp_path / "fleet.csv", [f"{vendor}.c.1"])
+    assert "as a date" in re.admin("instance", "import", path, "--expires", "1y", status=2).stderr
+
+    for added in (1, 0):
+        assert re.admin_json("instance", "import", path, "--expires", "2100-01-01")["added"] == added

@@ -19,6 +19,15 @@ def objects(env, kind):
     return {block["label"]: block for block in blocks}
 
 
+@contextlib.contextmanager
+def token_hung(site):
+    """SoftHSM waits for a lock on an object's file before it uses the object."""
+    with contextlib.ExitStack() as locks:
+        for path in site.folder.glob("tokens/*/*"):
+            fcntl.lockf(locks.enter_context(path.open("r+")), fcntl.LOCK_EX)
+        yield
+
+
 def test_every_key_is_made_in_the_token_and_cannot_leave_it(site):
     replica = site.start()
     replica.add_vendor("acme")
@@ -87,11 +96,7 @@ def test_a_hung_token_holds_up_no_lookup_and_no_revocation(site):
     replica.add_instance("acme.c.0")
 
     with concurrent.futures.ThreadPoolExecutor() as pool:
-        # SoftHSM waits for a lock on an object's file before it uses the object.
-        with contextlib.ExitStack() as locks:
-            for path in site.folder.glob("tokens/*/*"):
-                fcntl.lockf(locks.enter_context(path.open("r+")), fcntl.LOCK_EX)
-
+        with token_hung(site):
             additions = [pool.submit(replica.add_instance, f"acme.c.{n}") for n in (1, 2, 3)]
             for name in ("acme.c.0", "acme.d.1"):
                 answer = replica.post("/v1/revocations",
@@ -150,3 +155,10 @@ def test_a_vendor_can_keep_its_key_in_a_token_of_its_own(re, tmp_path):
     assert "several" in refusal(uri.replace(";object=saip", ""), with_pin, 1)
     assert "RE_PKCS11_PIN" in refusal(uri, env, 2)
     assert PIN not in refusal(f"{uri}&pin-value={PIN}", env, 2)
+
+
+def test_a_replica_starts_while_its_token_hangs(site):
+    with token_hung(site):
+        replica = site.start()
+        assert replica.post("/v1/tokens", {"role": "auditor"}).status == 202
+    replica.add_vendor("acme")

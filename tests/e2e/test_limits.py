@@ -155,3 +155,16 @@ def test_damaged_requests_get_no_500_and_change_nothing(re, vendor):
         body = {name: generator.choice(odd) for name in generator.sample(members, 3)}
         assert re.post(f"/v1/{generator.choice(targets)}", body).status == 400
     assert re.size() == size
+
+
+def test_a_header_name_with_a_space_cannot_smuggle_a_request(re):
+    with re.send("GET /healthz", "Content-Length : 35", "", "GET /healthz HTTP/1.1", "Host: re") as stream:
+        assert read_answer(stream).code == "invalid-request"
+        assert stream.recv(1) == b""
+
+
+@pytest.mark.parametrize("count", [65, 800, 4000])
+def test_too_many_query_parameters_are_refused_and_not_acted_on(re, vendor, count):
+    target = "/v1/suspensions?" + "&".join(["a"] * count)
+    assert re.post(target, {"level": "vendor", "id": vendor}).code == "invalid-request"
+    assert re.suspend(vendor)["changed"]

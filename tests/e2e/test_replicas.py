@@ -1,12 +1,14 @@
 """Two replicas on one database, races, and a database that goes away."""
 import concurrent.futures
 import contextlib
+import select
 
 import pytest
 from harness import wait_for
 from harness.client import OPERATOR, read_answer
 from harness.crypto import Key, open_checkpoint, open_receipt, unb64
-from harness.site import pkcs11_tool
+from harness.postgres import Cluster
+from harness.site import Site, pkcs11_tool
 
 
 @pytest.fixture
@@ -185,3 +187,33 @@ def test_a_killed_replica_has_lost_nothing_that_it_acknowledged(site):
     restarted = site.start()
     for receipt in receipts:
         assert restarted.get(f"/v1/receipts/{receipt['log_index']}").json["entry"] == receipt["entry"]
+
+
+def test_a_commit_that_no_standby_confirmed_is_not_acknowledged(tmp_path):
+    with contextlib.ExitStack() as stack:
+        own_cluster = Cluster()
+        stack.callback(own_cluster.stop)
+        site = stack.enter_context(contextlib.closing(Site(own_cluster, tmp_path))).init()
+        replica = site.start(RE_DATABASE_TIMEOUT="60")
+        replica.add_vendor("acme")
+        wait_for(lambda: site.sql("SELECT size FROM log_checkpoint") == [(3,)], "the checkpoint")
+
+        def require_standby(name):
+            site.sql("ALTER SYSTEM SET synchronous_standby_names = %s", [name])
+            site.sql("SELECT pg_reload_conf()")
+
+        def write_and_cancel(number):
+            with replica.send("POST /v1/revocations", replica.bearer, body={
+                    "level": "instance", "id": f"acme.c.{number}", "reason": "abuse"}) as stream:
+                wait_for(lambda: site.sql("SELECT pg_cancel_backend(pid) FROM pg_stat_activity"
+                                          " WHERE wait_event = 'SyncRep' AND query = 'COMMIT'")
+                         or select.select([stream], [], [], 0)[0], "the commit")
+                return read_answer(stream).code
+
+        # The setting takes hold a moment after the reload.
+        require_standby("absent")
+        number, code = next((n, code) for n in range(1000) if (code := write_and_cancel(n)))
+        require_standby("")
+
+        assert code == "outcome-unknown"
+        assert not replica.revoke(f"acme.c.{number}")["changed"]

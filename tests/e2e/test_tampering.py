@@ -6,7 +6,7 @@ from harness import wait_for
 from harness.crypto import Key, leaf_hash, tree_root, unb64
 
 EDIT = ("UPDATE log_entries SET entry = convert_to(replace(convert_from(entry, 'UTF8'),"
-        " 'acme.c.4', 'acme.c.x'), 'UTF8') WHERE log_index = 7")
+        " 'retired', 'abuse'), 'UTF8') WHERE log_index = 7")
 REHASH = "UPDATE log_entries SET leaf_hash = sha256('\\x00'::bytea || entry)"
 DAMAGE = {
     "edited": (EDIT, 7),
@@ -46,12 +46,13 @@ def first_bad_index(replica, *options):
 
 def append_forged(site, entry):
     """What someone with the service's database credentials, and no vendor key, can do."""
-    data = json.dumps({"v": 1, "time": 1700000000, "actor": "host", **entry}).encode()
+    entry = {"v": 1, "time": 1700000000, "actor": "host", **entry}
+    data = json.dumps(entry).encode()
     leaves = [bytes(leaf) for leaf, in site.sql("SELECT leaf_hash FROM log_entries ORDER BY log_index")]
-    site.sql("INSERT INTO log_entries VALUES (%s, 0, '', '', %s, %s);"
+    site.sql("INSERT INTO log_entries VALUES (%s, %s, %s, %s, %s, %s);"
              " UPDATE log_head SET size = size + 1, root = %s",
-             [len(leaves), leaf_hash(data), data, tree_root(leaves + [leaf_hash(data)])],
-             user="re_service")
+             [len(leaves), entry["time"], entry["type"], entry["subject"], leaf_hash(data), data,
+              tree_root(leaves + [leaf_hash(data)])], user="re_service")
     return len(leaves)
 
 
@@ -195,3 +196,20 @@ def test_verify_refuses_an_re_whose_log_key_has_changed(site, replica):
     assert "another log" in site.command("serve", status=1,
                                          RE_LOG_ANCHOR=str(site.folder / "old-anchor")).stderr
     assert new.get("/readyz").status == 200
+
+
+@pytest.mark.parametrize("is_running", [True, False])
+@pytest.mark.parametrize("change", ["subject = 'x'", "type = 'x'", "time = 1"])
+def test_an_entry_cannot_be_hidden_from_histories_and_filters(site, replica, change, is_running):
+    if not is_running:
+        replica.daemon.stop()
+    site.tamper(f"UPDATE log_entries SET {change} WHERE log_index = 7")
+
+    assert_halted(replica if is_running else site.start(), "entry 7 is filed")
+
+
+@pytest.mark.parametrize("statement", ["DELETE FROM log_head", "UPDATE log_head SET log_key = 'x'"])
+def test_a_database_that_has_lost_the_logs_head_halts_the_replica(site, replica, statement):
+    site.tamper(statement)
+    assert replica.post("/v1/vendors", {"vendor": "other"}).code == "log-halted"
+    assert replica.status("acme.c.4") == "log-halted"

@@ -222,3 +222,23 @@ def test_a_vendor_key_stops_at_the_end_of_its_validity(re):
 
     wait_for(lambda: re.status("brief.c.1") == "expired", "the key to expire")
     assert re.post("/v1/instances", {"grant": re.grant("brief.c.1", key)}).code == "no-usable-key"
+
+
+def test_a_recovery_is_not_taken_for_a_repeat_of_the_vendors_rotation(re, vendor):
+    target, body = f"/v1/vendors/{vendor}/keys", {"version": 2, "previous_not_after": 4000000000}
+    assert re.write(target, body)["log_index"] == re.write(target, body)["log_index"]
+
+    for change in [{"recover": True}, {"previous_not_after": 1}, {"not_after": 4000000000}]:
+        assert re.post(target, {**body, **change}).code == "already-exists"
+
+
+def test_a_repeat_under_its_key_gets_the_first_answer_whatever_came_since(re):
+    writes = [("/v1/vendors", {"vendor": "since"}, {"Idempotency-Key": "1"}),
+              ("/v1/instances", {"id": "since.c.1", "public_key": Key().public}, {"Idempotency-Key": "2"})]
+
+    def send():
+        return [re.write(target, body, headers=headers)["entry"] for target, body, headers in writes]
+
+    first = send()
+    re.revoke("since")
+    assert send() == first
