@@ -24,7 +24,7 @@ SERVER_PACKAGES := libpq libmicrohttpd
 libs = $(shell pkg-config --libs $(1))
 
 # Libraries' headers are system headers, so that our warnings and linters judge only our code.
-SYSTEM_INCLUDES := $(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags-only-I \
+SYSTEM_INCLUDES := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I 2>/dev/null \
 	$(BASE_PACKAGES) $(HSM_PACKAGES) $(SERVER_PACKAGES)))
 SOURCE_FLAGS := -std=gnu17 -D_GNU_SOURCE -DSAIP_VERSION='"$(VERSION)"' -I. -Ilib $(SYSTEM_INCLUDES)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes \
@@ -107,7 +107,8 @@ test:
 
 lint:
 	@deploy/install-deps build lint
-	clang-format --dry-run --Werror $(C_FILES)
+	@echo "  clang-format"
+	@clang-format --dry-run --Werror $(C_FILES)
 	@$(MAKE) --no-print-directory --keep-going -j$(JOBS) lint-c
 	shellcheck .ci/run deploy/install-deps deploy/demo tests/run
 	/usr/bin/python3 -m flake8 --max-line-length 110 tests
@@ -124,7 +125,7 @@ build/lint/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy
 	@touch $@
 
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 clean:
 	rm -rf build
