@@ -142,6 +142,10 @@ static const char *advice_for(enum saip_code code)
         return " Check RE_TOKEN; 're-server token' on the server makes a new one.";
     case SAIP_E_UNKNOWN_VENDOR:
         return " An operator registers one with 're-admin vendor add'.";
+    case SAIP_E_HALTED:
+        return " Its operator must mend it: see \"After a halt\" in docs/log.md.";
+    case SAIP_E_NOT_FOUND:
+        return " Check that RE_URL is the RE's address alone, with no path.";
     case SAIP_E_HSM:
     case SAIP_E_DATABASE:
     case SAIP_E_STALE:

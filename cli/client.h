@@ -6,13 +6,11 @@
 #include "base/json.h"
 #include "cli/command.h"
 
-#define CLIENT_OPTIONS                                                     \
-    {"url", "URL", "the RE; or RE_URL", false},                            \
-        {"ca", "FILE", "trust only this CA for it; or RE_CA", false},      \
-        {"config", "FILE", "default ~/.config/saip-re/client.ini", false}, \
-    {                                                                      \
-        "json", NULL, "print JSON", false                                  \
-    }
+#define CLIENT_OPTIONS                                                        \
+    CLI_OPTION("url", "URL", "the RE; or RE_URL"),                            \
+        CLI_OPTION("ca", "FILE", "trust only this CA for it; or RE_CA"),      \
+        CLI_OPTION("config", "FILE", "default ~/.config/saip-re/client.ini"), \
+        CLI_FLAG("json", "print JSON")
 
 struct client {
     const struct cli_call *call;

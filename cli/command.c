@@ -79,10 +79,13 @@ static bool take_command_word(struct parser *parser, const char *word, struct sa
                     word);
 
     bool starts_group = false;
+    bool is_swapped = false;
     CLI_EACH_COMMAND (command, parser->call.program) {
         if (strcmp(command->name, saip_buf_text(&typed)) == 0)
             parser->call.command = command;
         starts_group |= !parser->group && cli_in_group(command, word);
+        is_swapped |= parser->group && strcmp(command->name, word) == 0 &&
+                      strstr(command->arguments, parser->group);
 
         /* The word that would stand in this place, with a NUL after each. */
         size_t first_len = strcspn(command->name, " ");
@@ -97,6 +100,10 @@ static bool take_command_word(struct parser *parser, const char *word, struct sa
         parser->group = word;
     if (parser->call.command || starts_group)
         return true;
+
+    if (is_swapped)
+        return saip_fail(err, SAIP_E_USAGE, "unknown command '%s'. Did you mean '%s %s'?",
+                         saip_buf_text(&typed), word, parser->group);
 
     struct saip_suggestion suggestion = {.word = word};
     for (size_t at = 0; at < groups.len; at += strlen(groups.data + at) + 1) {

@@ -13,6 +13,11 @@ struct cli_option {
     bool required;
 };
 
+/* clang-format off */
+#define CLI_FLAG(name, help) {name, NULL, help, false}
+#define CLI_OPTION(name, value, help) {name, value, help, false}
+#define CLI_REQUIRED(name, value, help) {name, value, help, true}
+/* clang-format on */
 #define CLI_OPTIONS(...) ((const struct cli_option[]){__VA_ARGS__, {0}})
 
 struct cli_call;

@@ -1,6 +1,7 @@
 #include "cli/ini.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 
 #include <ini.h>
 #include <jansson.h>
@@ -105,6 +106,12 @@ bool ini_read(const char *path, ini_visitor *visit, void *context, struct saip_e
 void ini_add_path(struct saip_buf *out, const struct ini_setting *setting)
 {
     const char *slash = setting->file ? strrchr(setting->file, '/') : NULL;
+    const char *home = getenv("HOME");
+
+    if (home && strncmp(setting->value, "~/", 2) == 0) {
+        saip_buf_printf(out, "%s%s", home, setting->value + 1);
+        return;
+    }
 
     if (slash && setting->value[0] != '/' && setting->value[0] != '\0')
         saip_buf_add(out, setting->file, (size_t)(slash + 1 - setting->file));

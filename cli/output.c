@@ -146,11 +146,11 @@ void print_agent(const struct cli_call *call, const json_t *record)
     if (print_json_if_asked(call, record))
         return;
 
-    print_fields(record, COLUMNS({"id", "id", false}, {"status", "status", false}, HOLD_COLUMNS,
-                                 {"origin", "origin", false}, {"scope", "scope", false},
-                                 {"alg", "alg", false}, {"mode", "mode", false},
-                                 {"attested", "attested", false}, {"epoch", "epoch", false},
-                                 {"log entry", "log_index", false}));
+    print_fields(record,
+                 COLUMNS(COLUMN("id", "id"), COLUMN("status", "status"), HOLD_COLUMNS,
+                         COLUMN("origin", "origin"), COLUMN("scope", "scope"), COLUMN("alg", "alg"),
+                         COLUMN("mode", "mode"), COLUMN("attested", "attested"),
+                         COLUMN("epoch", "epoch"), COLUMN("log entry", "log_index")));
     if (json_array_size(json_object_get(record, "keys")) > 0)
         putchar('\n');
     listing_add(&keys, json_object_get(record, "keys"));

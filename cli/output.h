@@ -12,23 +12,22 @@ struct column {
     bool is_time;
 };
 
+/* clang-format off */
+#define COLUMN(title, key) {title, key, false}
+#define TIME_COLUMN(title, key) {title, key, true}
+/* clang-format on */
 #define COLUMNS(...) ((const struct column[]){__VA_ARGS__, {0}})
 
 /* What the records of agents and of vendors share. */
-#define KEY_COLUMNS                                                     \
-    {"VERSION", "version", false}, {"PUBLIC KEY", "public_key", false}, \
-        {"FROM", "not_before", true},                                   \
-    {                                                                   \
-        "UNTIL", "not_after", true                                      \
-    }
-#define HOLD_COLUMNS                                                                  \
-    {"revoked", "revocation.at", true}, {"  level", "revocation.level", false},       \
-        {"  reason", "revocation.reason", false},                                     \
-        {"  vendor key", "revocation.vendor_key_version", false},                     \
-        {"suspended", "suspension.at", true}, {"  level", "suspension.level", false}, \
-    {                                                                                 \
-        "  reason", "suspension.reason", false                                        \
-    }
+#define KEY_COLUMNS                                                   \
+    COLUMN("VERSION", "version"), COLUMN("PUBLIC KEY", "public_key"), \
+        TIME_COLUMN("FROM", "not_before"), TIME_COLUMN("UNTIL", "not_after")
+#define HOLD_COLUMNS                                                                      \
+    TIME_COLUMN("revoked", "revocation.at"), COLUMN("  level", "revocation.level"),       \
+        COLUMN("  reason", "revocation.reason"),                                          \
+        COLUMN("  vendor key", "revocation.vendor_key_version"),                          \
+        TIME_COLUMN("suspended", "suspension.at"), COLUMN("  level", "suspension.level"), \
+        COLUMN("  reason", "suspension.reason")
 
 /* A line of standard output, as printf would make it. */
 void print_line(const char *format, ...) __attribute__((format(printf, 1, 2)));

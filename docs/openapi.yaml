@@ -221,6 +221,7 @@ paths:
                 properties:
                   origin: {type: string}
                   log_key: {type: string, description: A signed-note verifier key}
+                  witness_key: {type: 'null', description: This RE does not witness other logs}
                   url: {type: string}
                   agents_url: {type: string}
                   vendors_url: {type: string}

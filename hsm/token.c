@@ -169,7 +169,7 @@ static bool is_named_module(const struct hsm *hsm, CK_FUNCTION_LIST *module)
 /* Leaves hsm->p11 at the first module that has such a slot. */
 static bool find_token(struct hsm *hsm, bool blank, CK_SLOT_ID *slot, struct saip_error *err)
 {
-    saip_error_set(err, SAIP_E_HSM, "no token that matches the pkcs11: URI is present");
+    saip_error_set(err, SAIP_E_HSM, "no initialised token that matches the pkcs11: URI is present");
 
     for (CK_FUNCTION_LIST **module = hsm->modules; *module; module++) {
         if (!is_named_module(hsm, *module) ||

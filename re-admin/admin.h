@@ -15,10 +15,7 @@ extern const struct cli_command log_commands[];
 extern const struct cli_command key_commands[];
 extern const struct cli_command status_commands[];
 
-#define YES_OPTION                             \
-    {                                          \
-        "yes", NULL, "do not ask first", false \
-    }
+#define YES_OPTION CLI_FLAG("yes", "do not ask first")
 #define REASON_HELP "key-compromise, superseded, retired, abuse or unspecified"
 
 /* An id of one level, as a person typed it. */

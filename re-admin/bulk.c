@@ -99,8 +99,11 @@ static void sort_results(struct bulk *bulk, const json_t *results, size_t first,
             continue;
         }
 
-        bulk->not_enrolled +=
-            saip_id_is_enrollable(&row->id) && !json_is_true(json_object_get(result, "enrolled"));
+        if (bulk->warns_if_not_enrolled && saip_id_is_enrollable(&row->id) &&
+            !json_is_true(json_object_get(result, "enrolled")) &&
+            bulk->not_enrolled++ < PROBLEMS_SHOWN)
+            fprintf(stderr, "%s: line %zu: warning: %s is not enrolled\n", bulk->path, row->line,
+                    row->id.text);
         bulk->fleet.rows[(*kept)++] = *row;
     }
 }

@@ -17,11 +17,12 @@ struct bulk {
     json_t *(*item)(void *context, const struct fleet_row *row, bool is_check,
                     struct saip_error *err);
     void *context;
+    bool warns_if_not_enrolled;
 
     /* After bulk_check, fleet.rows holds only the rows that would change something. */
     size_t unchanged;
     size_t unchanged_but_revoked;
-    size_t not_enrolled; /* instances among those rows */
+    size_t not_enrolled; /* counted only with warns_if_not_enrolled */
 
     size_t applied;
     json_t *receipt; /* of the last batch that bulk_apply sent */

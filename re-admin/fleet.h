@@ -30,6 +30,7 @@ struct fleet_row {
     int attestation; /* enum saip_attestation */
     int status;      /* enum saip_status; any other word is -1, since people keep their own there */
     int reason;      /* enum saip_reason; read for FLEET_IDS only */
+    bool states_level; /* the row names its level, and that is its id's */
     int64_t not_before;
     int64_t not_after;
 };

@@ -63,7 +63,7 @@ static bool check_vendor_is_meant(const struct fleet_cells *cells, struct saip_e
     if (cells->ids == FLEET_DOTTED_IDS)
         return saip_fail(err, SAIP_E_INVALID_ID,
                          "%s would name a whole vendor; if that is meant, give the file a header "
-                         "with the column 'id'",
+                         "with the columns 'id' and 'level'",
                          fleet_quote(cell).text);
     if (cells->ids == FLEET_UNADORNED_IDS && (capitalised || fleet_holds_only(cell, "0123456789")))
         return saip_fail(err, SAIP_E_INVALID_ID,
@@ -231,7 +231,13 @@ void fleet_read_row(struct fleet_reader *reader, const struct fleet_cells *cells
     good &= passes(reader, line, read_word(cells, FLEET_REASON, &row.reason, &err), &err);
     good &= passes(reader, line, read_period(cells, &row, &err), &err);
     row.status = find_word(FLEET_STATUS, cells->of[FLEET_STATUS]);
+    row.states_level = find_word(FLEET_LEVEL, cells->of[FLEET_LEVEL]) >= 0;
 
+    if (good && reader->purpose == FLEET_INSTANCES && row.status < 0 &&
+        !is_blank(cells->of[FLEET_STATUS]))
+        fleet_note(reader, line,
+                   "the status %s is not revoked, suspended or expired, so the row counts",
+                   fleet_quote(cells->of[FLEET_STATUS]).text);
     if (good)
         fleet_keep_row(reader, &row);
 }

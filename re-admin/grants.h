@@ -26,9 +26,9 @@ json_t *granter_request(struct granter *granter, const struct saip_grant *grant,
 /* --mode, --alg, --attestation, --not-before and --expires, over the defaults. */
 bool read_terms(const struct cli_call *call, struct saip_terms *out, struct saip_error *err);
 
-#define TERMS_OPTIONS                                                                  \
-    {"mode", "MODE", "certified (default), window or static", false},                  \
-        {"alg", "ALG", "ed25519 (default), or hmac-sha256 in the window mode", false}, \
-        {"attestation", "POLICY", "optional (default) or required", false},            \
-        {"not-before", "TIME", "the key's start; default when it is added", false},    \
-        {"expires", "TIME", "the key's end; default never", false}, VENDOR_KEY_OPTION
+#define TERMS_OPTIONS                                                                     \
+    CLI_OPTION("mode", "MODE", "certified (default), window or static"),                  \
+        CLI_OPTION("alg", "ALG", "ed25519 (default), or hmac-sha256 in the window mode"), \
+        CLI_OPTION("attestation", "POLICY", "optional (default) or required"),            \
+        CLI_OPTION("not-before", "TIME", "the key's start; default when it is added"),    \
+        CLI_OPTION("expires", "TIME", "the key's end; default never"), VENDOR_KEY_OPTION

@@ -24,16 +24,20 @@ static bool read_target(const struct cli_call *call, struct saip_id *id, struct 
 }
 
 /* An id need not be enrolled to be held, so a slip of the finger would go unnoticed. */
-static void warn_if_nothing_enrolled(struct client *client, const struct saip_id *id)
+static void say_what_is_enrolled(struct client *client, const struct saip_id *id)
 {
     struct saip_error ignored;
-    json_auto_t *page = client_get(client, &ignored, "/v1/instances?limit=1&under=%s", id->text);
-    const json_t *first = json_array_get(json_object_get(page, "instances"), 0);
-    bool is_instance = saip_id_is_enrollable(id);
+    json_auto_t *page = client_get(client, &ignored, "/v1/instances?limit=1000&under=%s", id->text);
+    const json_t *rows = json_object_get(page, "instances");
 
-    if (page && (!first || (is_instance && strcmp(saip_json_text(first, "id"), id->text) != 0)))
-        fprintf(stderr, "Warning: %s is enrolled %s %s.\n", is_instance ? "no instance" : "nothing",
-                is_instance ? "as" : "under", id->text);
+    if (!page)
+        return;
+
+    if (!saip_id_is_enrollable(id))
+        fprintf(stderr, "Instances enrolled under %s: %zu%s\n", id->text, json_array_size(rows),
+                *saip_json_text(page, "cursor") ? " or more" : "");
+    else if (strcmp(saip_json_text(json_array_get(rows, 0), "id"), id->text) != 0)
+        fprintf(stderr, "Warning: no instance is enrolled as %s.\n", id->text);
 }
 
 static bool revoke_one(struct cli_call *call, struct saip_error *err)
@@ -51,7 +55,7 @@ static bool revoke_one(struct cli_call *call, struct saip_error *err)
 
     /* With --yes, nothing stands between the command and the revocation. */
     if (!cli_flag(call, "yes"))
-        warn_if_nothing_enrolled(&client, &id);
+        say_what_is_enrolled(&client, &id);
     if (!terminal_confirm(call, err, "The %s %s will be revoked%s.", call->arguments[0], id.text,
                           saip_id_is_enrollable(&id) ? "" : ", with every id below it") ||
         !report_write(call,
@@ -61,7 +65,7 @@ static bool revoke_one(struct cli_call *call, struct saip_error *err)
         return false;
 
     if (cli_flag(call, "yes"))
-        warn_if_nothing_enrolled(&client, &id);
+        say_what_is_enrolled(&client, &id);
     return true;
 }
 
@@ -78,20 +82,33 @@ static json_t *revocation_item(void *context, const struct fleet_row *row, bool 
     return item;
 }
 
-/* All of a file's ids are of one level, so that an id cut short cannot revoke a whole vendor. */
-static bool check_rows(struct fleet *fleet, enum saip_level level, bool has_reason,
-                       struct saip_error *err)
+/* A vendor or type must be asked for, so that an id cut short cannot revoke all that is below it.
+ * `level` is -1 when the command names none. */
+static bool check_row(const struct fleet_row *row, int level, bool has_reason,
+                      struct saip_error *err)
+{
+    enum saip_level found = saip_id_level(saip_span_of(row->id.text));
+
+    if (!has_reason && row->reason < 0)
+        return saip_fail(err, SAIP_E_INVALID, "the row has no reason, and --reason was not given");
+    if (level >= 0)
+        return saip_id_check_level(&row->id, (enum saip_level)level, err);
+    if (found == SAIP_INSTANCE || row->states_level)
+        return true;
+    return saip_fail(
+        err, SAIP_E_INVALID,
+        "%s is a whole %s; if that is meant, add a level column or use 'revoke %s --from'",
+        row->id.text, saip_level_names[found], saip_level_names[found]);
+}
+
+static bool check_rows(struct fleet *fleet, int level, bool has_reason, struct saip_error *err)
 {
     size_t kept = 0;
 
     for (size_t i = 0; i < fleet->count; i++) {
-        const struct fleet_row *row = &fleet->rows[i];
-        struct saip_error problem = {SAIP_E_INVALID,
-                                     "the row has no reason, and --reason was not given"};
-
-        if ((has_reason || row->reason >= 0) && saip_id_check_level(&row->id, level, &problem))
-            fleet->rows[kept++] = *row;
-        else if (!fleet_add_problem(fleet, row->line, problem.message))
+        if (check_row(&fleet->rows[i], level, has_reason, err))
+            fleet->rows[kept++] = fleet->rows[i];
+        else if (!fleet_add_problem(fleet, fleet->rows[i].line, err->message))
             return saip_fail_memory(err);
     }
 
@@ -99,16 +116,29 @@ static bool check_rows(struct fleet *fleet, enum saip_level level, bool has_reas
     return true;
 }
 
+static bool confirm_rows(const struct cli_call *call, const struct fleet *fleet,
+                         struct saip_error *err)
+{
+    size_t counts[SAIP_LEVEL_COUNT] = {0};
+
+    for (size_t i = 0; i < fleet->count; i++)
+        counts[saip_id_level(saip_span_of(fleet->rows[i].id.text))]++;
+    return terminal_confirm(call, err,
+                            "To be revoked: instances %zu, whole types %zu, whole vendors %zu.",
+                            counts[SAIP_INSTANCE], counts[SAIP_TYPE], counts[SAIP_VENDOR]);
+}
+
 static bool revoke_from_file(struct cli_call *call, struct saip_error *err)
 {
-    int level = SAIP_INSTANCE;
+    int level = -1;
     int reason = -1;
     CLIENT(client);
     struct bulk bulk SAIP_CLEANUP(bulk_free) = {.client = &client,
                                                 .path = cli_value(call, "from"),
                                                 .name = "revocations",
                                                 .item = revocation_item,
-                                                .context = &reason};
+                                                .context = &reason,
+                                                .warns_if_not_enrolled = true};
     bool is_dry_run = cli_flag(call, "dry-run");
 
     if (call->argument_count > 1)
@@ -117,8 +147,7 @@ static bool revoke_from_file(struct cli_call *call, struct saip_error *err)
         !cli_word(call, "reason", saip_reason_names, &reason, err) ||
         !client_open(&client, call, CLIENT_TOKEN, err) ||
         !fleet_read(bulk.path, FLEET_IDS, &bulk.fleet, err) ||
-        !check_rows(&bulk.fleet, (enum saip_level)level, reason >= 0, err) ||
-        !bulk_check(&bulk, err))
+        !check_rows(&bulk.fleet, level, reason >= 0, err) || !bulk_check(&bulk, err))
         return false;
 
     size_t count = bulk.fleet.count;
@@ -126,9 +155,7 @@ static bool revoke_from_file(struct cli_call *call, struct saip_error *err)
         fprintf(stderr, "Warning: ids in %s that are not enrolled: %zu\n", bulk.path,
                 bulk.not_enrolled);
     if (count > 0 && !is_dry_run &&
-        !(terminal_confirm(call, err, "%zu %s%s will be revoked.", count, saip_level_names[level],
-                           count == 1 ? "" : "s") &&
-          bulk_apply(&bulk, "Revoked", err)))
+        !(confirm_rows(call, &bulk.fleet, err) && bulk_apply(&bulk, "Revoked", err)))
         return false;
 
     if (!bulk_print_json(&bulk, "revoked"))
@@ -154,7 +181,7 @@ static bool run_suspend(struct cli_call *call, struct saip_error *err)
                       id.text, "is suspended", "was suspended already"))
         return false;
 
-    warn_if_nothing_enrolled(&client, &id);
+    say_what_is_enrolled(&client, &id);
     return true;
 }
 
@@ -179,12 +206,9 @@ static bool run_resume(struct cli_call *call, struct saip_error *err)
     return true;
 }
 
-#define HOLD_LIST_COLUMNS                                                        \
-    {"ID", "id", false}, {"LEVEL", "level", false}, {"REASON", "reason", false}, \
-        {"AT", "at", true},                                                      \
-    {                                                                            \
-        "ENTRY", "log_index", false                                              \
-    }
+#define HOLD_LIST_COLUMNS                                                     \
+    COLUMN("ID", "id"), COLUMN("LEVEL", "level"), COLUMN("REASON", "reason"), \
+        TIME_COLUMN("AT", "at"), COLUMN("ENTRY", "log_index")
 
 static bool run_list_revocations(struct cli_call *call, struct saip_error *err)
 {
@@ -195,16 +219,16 @@ static bool run_list_revocations(struct cli_call *call, struct saip_error *err)
 static bool run_list_suspensions(struct cli_call *call, struct saip_error *err)
 {
     return print_list(call, "suspensions", call->arguments[0], NULL,
-                      COLUMNS(HOLD_LIST_COLUMNS, {"BY", "role", false}), err);
+                      COLUMNS(HOLD_LIST_COLUMNS, COLUMN("BY", "role")), err);
 }
 
 const struct cli_command hold_commands[] = {
     {"revoke", "[vendor|type|instance] [ID]", "Revoke a vendor, a type or an instance, for ever",
-     "A vendor or type takes every id below it. With --from, the file's ids are instances unless\n"
-     "another level is named, and a row's own reason goes before --reason.",
-     CLI_OPTIONS({"reason", "REASON", REASON_HELP, false},
-                 {"from", "FILE", "ids as CSV, TSV, JSON Lines or a plain list", false},
-                 {"dry-run", NULL, "check the file, and change nothing", false}, YES_OPTION),
+     "A vendor or type takes every id below it. With --from, the ids are instances unless\n"
+     "the command or a level column says otherwise. A row's own reason goes first.",
+     CLI_OPTIONS(CLI_OPTION("reason", "REASON", REASON_HELP),
+                 CLI_OPTION("from", "FILE", "ids as CSV, TSV, JSON Lines or a plain list"),
+                 CLI_FLAG("dry-run", "check the file, and change nothing"), YES_OPTION),
      "revoke instance acme.crawler.nyc-042 --reason key-compromise\n"
      "revoke type acme.crawler --reason retired\nrevoke --from stolen.csv --reason key-compromise "
      "--yes\n",
@@ -212,7 +236,7 @@ const struct cli_command hold_commands[] = {
     {"suspend", "vendor|type|instance ID",
      "Take away a vendor's, type's or instance's keys until resumed",
      "Only an operator can lift an operator's suspension.",
-     CLI_OPTIONS({"reason", "REASON", REASON_HELP, false}),
+     CLI_OPTIONS(CLI_OPTION("reason", "REASON", REASON_HELP)),
      "suspend type acme.crawler --reason abuse\n", run_suspend},
     {"resume", "vendor|type|instance ID", "Lift a suspension", NULL, NULL,
      "resume type acme.crawler\n", run_resume},

@@ -21,6 +21,8 @@ static bool run_add(struct cli_call *call, struct saip_error *err)
     named_key_close(&key);
 
     json_t *request = granter_request(&granter, &grant, err);
+    if (request && !json_object_get(request, "grant") && cli_flag(call, "vendor-key"))
+        fputs("The HSM holds this vendor's key, so --vendor-key is not used.\n", stderr);
     return request &&
            report_write(call, client_send(&client, "POST", request, err, "/v1/instances"),
                         grant.id.text, "is enrolled", "was enrolled already");
@@ -30,9 +32,9 @@ static bool list_instances(const struct cli_call *call, const char *under, const
                            struct saip_error *err)
 {
     return print_list(call, "instances", under, search,
-                      COLUMNS({"ID", "id", false}, {"STATUS", "status", false},
-                              {"MODE", "mode", false}, {"PUBLIC KEY", "public_key", false},
-                              {"UNTIL", "not_after", true}),
+                      COLUMNS(COLUMN("ID", "id"), COLUMN("STATUS", "status"),
+                              COLUMN("MODE", "mode"), COLUMN("PUBLIC KEY", "public_key"),
+                              TIME_COLUMN("UNTIL", "not_after")),
                       err);
 }
 
@@ -88,15 +90,14 @@ static bool run_history(struct cli_call *call, struct saip_error *err)
     return true;
 }
 
-#define STATUS_OPTION                                                                \
-    {                                                                                \
-        "status", "STATUS", "only active, suspended, expired or revoked ones", false \
-    }
+#define STATUS_OPTION \
+    CLI_OPTION("status", "STATUS", "only active, suspended, expired or revoked ones")
 
 const struct cli_command instance_commands[] = {
     {"instance add", "ID", "Enrol an instance by its public key", NULL,
-     CLI_OPTIONS({"key", "FILE", "its key; of a private one, only the public half is sent", true},
-                 TERMS_OPTIONS),
+     CLI_OPTIONS(
+         CLI_REQUIRED("key", "FILE", "its key; of a private one, only the public half is sent"),
+         TERMS_OPTIONS),
      "instance add acme.crawler.nyc-042 --key nyc-042.key.pub\n"
      "instance add acme.mailer.relay-1 --key relay.pub --mode static --expires 1y\n",
      run_add},
@@ -104,11 +105,11 @@ const struct cli_command instance_commands[] = {
      "A row has an id and a public_key, and may have mode, alg, attestation, not_before and\n"
      "not_after; the options below fill the blanks. The whole file is checked first, and a second\n"
      "run changes nothing. '-' is standard input.",
-     CLI_OPTIONS({"dry-run", NULL, "check, and change nothing", false}, TERMS_OPTIONS),
+     CLI_OPTIONS(CLI_FLAG("dry-run", "check, and change nothing"), TERMS_OPTIONS),
      "instance import fleet.csv --dry-run\ninstance import fleet.csv\n", run_import},
     {"instance export", "[VENDOR|TYPE]", "Write instances in a form that import reads", NULL,
-     CLI_OPTIONS({"format", "FORMAT", "csv (default), tsv or jsonl", false},
-                 {"out", "FILE", "in place of standard output", false}, STATUS_OPTION),
+     CLI_OPTIONS(CLI_OPTION("format", "FORMAT", "csv (default), tsv or jsonl"),
+                 CLI_OPTION("out", "FILE", "in place of standard output"), STATUS_OPTION),
      "instance export acme > fleet.csv\ninstance export acme.crawler --out crawlers.jsonl\n",
      run_export},
     {"instance list", "[VENDOR|TYPE]", "List instances", NULL, CLI_OPTIONS(STATUS_OPTION),

@@ -13,9 +13,9 @@ static void print_key(const struct cli_call *call, const struct saip_public_key 
                   saip_public_key_thumbprint(key).text, "form", form, "private", is_private);
 
     if (!print_json_if_asked(call, facts))
-        print_fields(facts, COLUMNS({"public key", "public_key", false},
-                                    {"thumbprint", "thumbprint", false}, {"form", "form", false},
-                                    {"can sign", "private", false}));
+        print_fields(facts,
+                     COLUMNS(COLUMN("public key", "public_key"), COLUMN("thumbprint", "thumbprint"),
+                             COLUMN("form", "form"), COLUMN("can sign", "private")));
 }
 
 static bool run_generate(struct cli_call *call, struct saip_error *err)
@@ -100,9 +100,11 @@ const struct cli_command key_commands[] = {
     {"key prove", "VENDOR", "Prove to the operator that you hold a vendor key",
      "Needs no token. Send the output, which is public, to the operator, who gives it to\n"
      "'vendor add --proof', or for a later version to 'vendor recover --proof'.",
-     CLI_OPTIONS({"key", "FILE|URI", "the private key", true},
-                 {"version", "N", "which version it is to be; default 1", false},
-                 {"expires", "TIME", "the key's end: a date or a duration", false}),
-     "key prove acme --key acme.key > acme.proof\n", run_prove},
+     CLI_OPTIONS(CLI_REQUIRED("key", "FILE|URI", "the private key"),
+                 CLI_OPTION("version", "N", "which version it is to be; default 1"),
+                 CLI_OPTION("expires", "TIME", "the key's end: a date or a duration")),
+     "key prove acme --key acme.key > acme.proof\n"
+     "key prove acme --key new.key --version 2 > acme.proof\n",
+     run_prove},
     {0},
 };

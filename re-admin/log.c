@@ -11,12 +11,12 @@
 enum { RECEIPT_LIMIT = 4 << 20, RETRY_MS = 1000 };
 
 const struct column entry_columns[] = {
-    {"INDEX", "log_index", false},
-    {"TIME", "time", true},
-    {"TYPE", "type", false},
-    {"SUBJECT", "subject", false},
-    {"ACTOR", "actor", false},
-    {"REASON", "reason", false},
+    COLUMN("INDEX", "log_index"),
+    TIME_COLUMN("TIME", "time"),
+    COLUMN("TYPE", "type"),
+    COLUMN("SUBJECT", "subject"),
+    COLUMN("ACTOR", "actor"),
+    COLUMN("REASON", "reason"),
     {0},
 };
 
@@ -207,27 +207,25 @@ static bool run_verify_receipt(struct cli_call *call, struct saip_error *err)
     return true;
 }
 
-#define TRUST_OPTIONS                                                                        \
-    {"log-key", "KEY|FILE", "the log's key; default the one first seen at this URL", false}, \
-    {                                                                                        \
-        "state", "DIR", "what it remembers; default ~/.local/state/saip-re", false           \
-    }
+#define TRUST_OPTIONS                                                                           \
+    CLI_OPTION("log-key", "KEY|FILE", "the log's key; default the one first seen at this URL"), \
+        CLI_OPTION("state", "DIR", "what it remembers; default ~/.local/state/saip-re")
 
 const struct cli_command log_commands[] = {
     {"log verify", "", "Check the whole log, and that it extends the one seen last time",
      "Rehashes every entry, checks every vendor key's and grant's signature, and names the first "
      "bad\nindex. Needs no token.",
-     CLI_OPTIONS(TRUST_OPTIONS, {"hashes-only", NULL,
-                                 "skip the signatures inside entries, which is faster", false}),
+     CLI_OPTIONS(TRUST_OPTIONS,
+                 CLI_FLAG("hashes-only", "skip the signatures inside entries, which is faster")),
      "log verify\nlog verify --log-key re.example.org.vkey --state ./audit\n", run_log_verify},
     {"log show", "", "List the log's entries",
      "Shows what the RE says; 'log verify' is what checks it.",
-     CLI_OPTIONS({"subject", "ID", "this vendor, type or instance, and what is below it", false},
-                 {"type", "TYPE", "such as instance.revoke, or vendor for all of those", false},
-                 {"since", "TIME", "a date, or a duration ago", false},
-                 {"until", "TIME", "the same", false},
-                 {"from", "INDEX", "start at this entry", false},
-                 {"follow", NULL, "wait for more; --json then prints an object a line", false}),
+     CLI_OPTIONS(CLI_OPTION("subject", "ID", "this vendor, type or instance, and what is below it"),
+                 CLI_OPTION("type", "TYPE", "such as instance.revoke, or vendor for all of those"),
+                 CLI_OPTION("since", "TIME", "a date, or a duration ago"),
+                 CLI_OPTION("until", "TIME", "the same"),
+                 CLI_OPTION("from", "INDEX", "start at this entry"),
+                 CLI_FLAG("follow", "wait for more; --json then prints an object a line")),
      "log show --subject acme --since 24h\nlog show --type instance.revoke --follow\n", run_show},
     {"log receipt", "INDEX", "Print the receipt of an entry", NULL, NULL,
      "log receipt 17 > receipt.json\n", run_receipt},

@@ -38,13 +38,24 @@ static bool read_key_file(const char *path, struct note_key *out, struct saip_er
             saip_fail_in(err, "%s", path));
 }
 
-/* The CA is part of the name, so that a new development RE at an old address is a new RE. */
+static bool is_on_loopback(const struct client *client)
+{
+    struct saip_span url = saip_buf_span(&client->url);
+
+    return saip_take_prefix(&url, "https://") &&
+           (saip_take_prefix(&url, "127.0.0.1:") || saip_take_prefix(&url, "[::1]:") ||
+            saip_take_prefix(&url, "localhost:"));
+}
+
+/* On loopback the CA is part of the name, so that a new development RE at an old address is a new
+ * RE. Anywhere else a renewed CA must not drop the pin. */
 static bool add_pin_path(struct saip_buf *out, const struct client *client, struct saip_error *err)
 {
     SAIP_BUF(address);
 
     saip_buf_printf(&address, "%s\n", saip_buf_text(&client->url));
-    return (client->ca.len == 0 || saip_file_read(client->ca.data, FILE_LIMIT, &address, err)) &&
+    return (client->ca.len == 0 || !is_on_loopback(client) ||
+            saip_file_read(client->ca.data, FILE_LIMIT, &address, err)) &&
            add_state_path(out, client->call, "pins", saip_buf_span(&address), err);
 }
 

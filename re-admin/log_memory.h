@@ -1,6 +1,6 @@
 /* What `log verify` remembers between runs, under --state or ~/.local/state/saip-re:
  *
- *   v1/pins/<hash of the URL and CA>         the log key first seen there
+ *   v1/pins/<hash of the URL>         the log key first seen there
  *   v1/logs/<hash of the log key>/checkpoint the newest checkpoint that verified
  *   v1/logs/<hash of the log key>/leaves     4 bytes of each leaf hash under that checkpoint
  *

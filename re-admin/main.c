@@ -8,7 +8,8 @@ int main(int argc, char **argv)
     };
     const struct cli_program program = {
         "re-admin", "Administers a SAIP Registration Entity, for its operator and its vendors.",
-        CLI_OPTIONS(CLIENT_OPTIONS, {"token-file", "FILE", "holds the token; or RE_TOKEN", false}),
+        CLI_OPTIONS(CLIENT_OPTIONS,
+                    CLI_OPTION("token-file", "FILE", "holds the token; or RE_TOKEN")),
         lists};
 
     return cli_main(&program, argc, argv);

@@ -53,8 +53,8 @@ bool named_key_open_private(struct named_key *key, const char *name, struct saip
     if (!key->signer.sign)
         return saip_fail(err, SAIP_E_INVALID_KEY,
                          "%s gives only a public key (%s), and this step signs with the private "
-                         "one, which stays on this machine. If someone else holds it, see "
-                         "'re-admin key prove --help'",
+                         "one, unencrypted, which stays on this machine. If someone else holds it, "
+                         "see 're-admin key prove --help'",
                          name, key->form);
     return true;
 }

@@ -30,7 +30,5 @@ bool vendor_key_open(struct named_key *key, const struct client *client, const j
 
 bool keeps_own_key(const json_t *vendor);
 
-#define VENDOR_KEY_OPTION                                                                          \
-    {                                                                                              \
-        "vendor-key", "FILE|URI", "signs for a vendor that keeps its key; or RE_VENDOR_KEY", false \
-    }
+#define VENDOR_KEY_OPTION \
+    CLI_OPTION("vendor-key", "FILE|URI", "signs for a vendor that keeps its key; or RE_VENDOR_KEY")

@@ -18,15 +18,15 @@ static bool run_status(struct cli_call *call, struct saip_error *err)
     json_object_set(status, "log_key", json_object_get(client.description, "log_key"));
 
     if (!print_json_if_asked(call, status))
-        print_fields(
-            status,
-            COLUMNS({"status", "status", false}, {"url", "url", false}, {"origin", "origin", false},
-                    {"version", "version", false}, {"log key", "log_key", false},
-                    {"log entries", "log_size", false}, {"  signed", "checkpoint_size", false},
-                    {"hsm", "hsm", false}, {"vendors", "vendors", false},
-                    {"instances", "instances", false}, {"revocations", "revocations", false},
-                    {"your token", "token.id", false}, {"  role", "token.role", false},
-                    {"  vendor", "token.vendor", false}, {"  expires", "token.expires", true}));
+        print_fields(status,
+                     COLUMNS(COLUMN("status", "status"), COLUMN("url", "url"),
+                             COLUMN("origin", "origin"), COLUMN("version", "version"),
+                             COLUMN("log key", "log_key"), COLUMN("log entries", "log_size"),
+                             COLUMN("  signed", "checkpoint_size"), COLUMN("hsm", "hsm"),
+                             COLUMN("vendors", "vendors"), COLUMN("instances", "instances"),
+                             COLUMN("revocations", "revocations"), COLUMN("your token", "token.id"),
+                             COLUMN("  role", "token.role"), COLUMN("  vendor", "token.vendor"),
+                             TIME_COLUMN("  expires", "token.expires")));
     return true;
 }
 

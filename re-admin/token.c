@@ -36,10 +36,10 @@ static bool run_create(struct cli_call *call, struct saip_error *err)
 static bool run_list(struct cli_call *call, struct saip_error *err)
 {
     return print_list(call, "tokens", call->arguments[0], NULL,
-                      COLUMNS({"ID", "id", false}, {"ROLE", "role", false},
-                              {"VENDOR", "vendor", false}, {"STATUS", "status", false},
-                              {"CREATED", "created", true}, {"EXPIRES", "expires", true},
-                              {"LABEL", "label", false}),
+                      COLUMNS(COLUMN("ID", "id"), COLUMN("ROLE", "role"),
+                              COLUMN("VENDOR", "vendor"), COLUMN("STATUS", "status"),
+                              TIME_COLUMN("CREATED", "created"), TIME_COLUMN("EXPIRES", "expires"),
+                              COLUMN("LABEL", "label")),
                       err);
 }
 
@@ -64,10 +64,10 @@ static bool run_revoke(struct cli_call *call, struct saip_error *err)
 
 const struct cli_command token_commands[] = {
     {"token create", "", "Make a token, and print it once", "For operators.",
-     CLI_OPTIONS({"role", "ROLE", "operator, auditor, vendor, verifier or owner", true},
-                 {"vendor", "VENDOR", "the one vendor that a vendor token reaches", false},
-                 {"label", "TEXT", "a private note on what it is for", false},
-                 {"expires", "TIME", "a date, a duration or never; default 1y", false}),
+     CLI_OPTIONS(CLI_REQUIRED("role", "ROLE", "operator, auditor, vendor, verifier or owner"),
+                 CLI_OPTION("vendor", "VENDOR", "the one vendor that a vendor token reaches"),
+                 CLI_OPTION("label", "TEXT", "a private note on what it is for"),
+                 CLI_OPTION("expires", "TIME", "a date, a duration or never; default 1y")),
      "token create --role vendor --vendor acme > acme.token\ntoken create --role auditor --expires "
      "30d\n",
      run_create},

@@ -40,18 +40,34 @@ static bool add_signed(json_t *body, const char *member, const struct saip_vendo
             saip_fail_memory(err));
 }
 
-static bool add_proof_file(json_t *body, const char *path, struct saip_error *err)
+/* Checked here, so that a private key given by mistake is not sent anywhere. */
+static bool add_proof_file(json_t *body, struct client *client, const char *path,
+                           struct saip_vendor_key *statement, struct saip_error *err)
 {
-    SAIP_BUF(text);
+    struct saip_vendor_key proved;
+    SAIP_SECRET_BUF(text);
+    SAIP_SECRET_BUF(proof);
 
-    if (!saip_text_read(path, SAIP_JWS_MAX, &text, err))
+    if (!saip_text_read(path, SAIP_JWS_MAX, &text, err) || !client_describe(client, err))
         return false;
 
-    /* So that a private key, given here by mistake, is not sent anywhere. */
-    struct saip_span proof = saip_span_trim(saip_buf_span(&text));
-    if (strncmp(proof.data, "eyJ", 3) != 0)
-        return saip_fail(err, SAIP_E_INVALID, "%s is not the output of 're-admin key prove'", path);
-    return json_object_set_new(body, "proof", json_stringn(proof.data, proof.len)) == 0 ||
+    saip_buf_add_span(&proof, saip_span_trim(saip_buf_span(&text)));
+    if (!saip_vendor_key_open_proof(saip_buf_text(&proof),
+                                    saip_json_text(client->description, "origin"), &proved, err))
+        return saip_fail_in(err, "%s is not the output of 're-admin key prove' for this RE", path);
+
+    /* The proof of the newest version is a repeat. */
+    if (proved.version != statement->version &&
+        (proved.version != statement->version - 1 || proved.version == 1))
+        return saip_fail(err, SAIP_E_INVALID,
+                         "%s proves version %" PRId64 "; make it with 'key prove --version %" PRId64
+                         "'",
+                         path, proved.version, statement->version);
+
+    statement->version = proved.version;
+    statement->public_key = proved.public_key;
+    statement->previous_not_after = proved.previous_not_after;
+    return json_object_set_new(body, "proof", json_string(proof.data)) == 0 ||
            saip_fail_memory(err);
 }
 
@@ -68,7 +84,7 @@ static bool add_new_key(json_t *body, struct client *client, struct saip_vendor_
         return saip_fail(err, SAIP_E_USAGE,
                          "a proof names its key and that key's end; leave out --key and --expires");
     if (proof)
-        return add_proof_file(body, proof, err);
+        return add_proof_file(body, client, proof, statement, err);
     if (!cli_time(call, "expires", 1, &statement->not_after, err))
         return false;
 
@@ -144,6 +160,19 @@ static bool add_endorsement(json_t *body, struct client *client, const json_t *v
                       err);
 }
 
+static bool report_repeat(struct client *client, const json_t *vendor, int64_t version,
+                          struct saip_error *err)
+{
+    const json_t *history = json_object_get(vendor, "key_history");
+    const json_t *key = json_array_get(history, json_array_size(history) - (size_t)version);
+    json_t *receipt =
+        client_get(client, err, "/v1/receipts/%" PRId64, saip_json_integer(key, "log_index"));
+
+    json_object_set_new(receipt, "changed", json_false());
+    return report_write(client->call, receipt, saip_json_text(vendor, "vendor"), "",
+                        "has that key already");
+}
+
 static bool replace_key(struct cli_call *call, bool is_recovery, struct saip_error *err)
 {
     struct saip_vendor_key statement = {.previous_not_after =
@@ -170,18 +199,28 @@ static bool replace_key(struct cli_call *call, bool is_recovery, struct saip_err
                          name);
 
     statement.version = (int64_t)json_array_size(json_object_get(vendor, "key_history")) + 1;
-    if (!add_new_key(body, &client, &statement, err) ||
-        (keeps_own_key(vendor) && !is_recovery &&
-         !add_endorsement(body, &client, vendor, &statement, err)))
+    if (!add_new_key(body, &client, &statement, err))
         return false;
 
+    /* After a lost answer, the key is in place already. */
+    const json_t *newest = json_array_get(json_object_get(vendor, "keys"), 0);
+    if (strcmp(saip_json_text(newest, "public_key"),
+               saip_public_key_text(&statement.public_key).text) == 0)
+        return report_repeat(&client, vendor, saip_json_integer(newest, "version"), err);
+
+    if (keeps_own_key(vendor) && !is_recovery &&
+        !add_endorsement(body, &client, vendor, &statement, err))
+        return false;
+
+    SAIP_BUF(done);
+    saip_buf_printf(&done, "has key version %" PRId64, statement.version);
     return terminal_confirm(
                call, err, "%s gets key version %" PRId64 ", and its earlier keys end on %s.", name,
                statement.version, saip_time_text(statement.previous_not_after).text) &&
            report_write(
                call,
                client_send(&client, "POST", json_incref(body), err, "/v1/vendors/%s/keys", name),
-               name, "has a new key", "had that key already");
+               name, saip_buf_text(&done), saip_buf_text(&done));
 }
 
 static bool run_rotate(struct cli_call *call, struct saip_error *err)
@@ -239,7 +278,7 @@ static void add_private_facts(struct client *client, json_t *vendor)
 static bool run_show(struct cli_call *call, struct saip_error *err)
 {
     struct listing keys = {.call = call,
-                           .columns = COLUMNS(KEY_COLUMNS, {"STATUS", "status", false})};
+                           .columns = COLUMNS(KEY_COLUMNS, COLUMN("STATUS", "status"))};
     struct saip_id name;
     CLIENT(client);
 
@@ -256,11 +295,10 @@ static bool run_show(struct cli_call *call, struct saip_error *err)
         return true;
 
     print_fields(vendor,
-                 COLUMNS({"vendor", "vendor", false}, {"name", "name", false},
-                         {"contact", "contact", false}, {"status", "status", false}, HOLD_COLUMNS,
-                         {"custody", "custody", false}, {"instances", "instances", false},
-                         {"  enrolled", "instance_count", false},
-                         {"log entry", "log_index", false}));
+                 COLUMNS(COLUMN("vendor", "vendor"), COLUMN("name", "name"),
+                         COLUMN("contact", "contact"), COLUMN("status", "status"), HOLD_COLUMNS,
+                         COLUMN("custody", "custody"), COLUMN("instances", "instances"),
+                         COLUMN("  enrolled", "instance_count"), COLUMN("log entry", "log_index")));
     putchar('\n');
     listing_add(&keys, json_object_get(vendor, "key_history"));
     return true;
@@ -269,31 +307,21 @@ static bool run_show(struct cli_call *call, struct saip_error *err)
 static bool run_list(struct cli_call *call, struct saip_error *err)
 {
     return print_list(call, "vendors", NULL, call->arguments[0],
-                      COLUMNS({"VENDOR", "vendor", false}, {"STATUS", "status", false},
-                              {"CUSTODY", "custody", false}, {"INSTANCES", "instance_count", false},
-                              {"NAME", "name", false}, {"CONTACT", "contact", false}),
+                      COLUMNS(COLUMN("VENDOR", "vendor"), COLUMN("STATUS", "status"),
+                              COLUMN("CUSTODY", "custody"), COLUMN("INSTANCES", "instance_count"),
+                              COLUMN("NAME", "name"), COLUMN("CONTACT", "contact")),
                       err);
 }
 
-#define PROFILE_OPTIONS                                                                         \
-    {"name", "TEXT", "its name, which is public", false},                                       \
-        {"contact", "EMAIL", "kept private", false},                                            \
-    {                                                                                           \
-        "instances", "enrolled|any", "any: ids that are not enrolled use the vendor's own key", \
-            false                                                                               \
-    }
-#define KEY_OPTION                                                                      \
-    {                                                                                   \
-        "key", "FILE|URI", "a private key that the vendor keeps; it is not sent", false \
-    }
-#define PROOF_OPTION                                                           \
-    {                                                                          \
-        "proof", "FILE", "in place of --key: the output of 'key prove'", false \
-    }
-#define EXPIRES_OPTION                                                      \
-    {                                                                       \
-        "expires", "TIME", "the new key's end: a date or a duration", false \
-    }
+#define PROFILE_OPTIONS                                      \
+    CLI_OPTION("name", "TEXT", "its name, which is public"), \
+        CLI_OPTION("contact", "EMAIL", "kept private"),      \
+        CLI_OPTION("instances", "enrolled|any",              \
+                   "any: ids that are not enrolled use the vendor's own key")
+#define KEY_OPTION \
+    CLI_OPTION("key", "FILE|URI", "a private key that the vendor keeps; it is not sent")
+#define PROOF_OPTION CLI_OPTION("proof", "FILE", "in place of --key: the output of 'key prove'")
+#define EXPIRES_OPTION CLI_OPTION("expires", "TIME", "the new key's end: a date or a duration")
 
 const struct cli_command vendor_commands[] = {
     {"vendor add", "VENDOR", "Register a vendor",
@@ -315,7 +343,7 @@ const struct cli_command vendor_commands[] = {
     {"vendor rotate", "VENDOR", "Replace a vendor's key, signed by the old one",
      "Instances that the old key granted are left alone.",
      CLI_OPTIONS(KEY_OPTION, VENDOR_KEY_OPTION, EXPIRES_OPTION,
-                 {"overlap", "TIME", "when earlier keys end; default 7d", false}, YES_OPTION),
+                 CLI_OPTION("overlap", "TIME", "when earlier keys end; default 7d"), YES_OPTION),
      "vendor rotate acme\nvendor rotate acme --vendor-key old.key --key new.key --overlap 1d\n",
      run_rotate},
     {"vendor recover", "VENDOR", "Replace a vendor's key without the old one",
@@ -324,8 +352,8 @@ const struct cli_command vendor_commands[] = {
      "vendor recover acme --proof acme.proof\n", run_recover},
     {"vendor revoke-key", "VENDOR VERSION", "Revoke one version of a vendor's key",
      "With key-compromise, the instances that it granted are revoked too.",
-     CLI_OPTIONS({"reason", "REASON", REASON_HELP, true},
-                 {"since", "TIME", "only the instances logged since then", false}, YES_OPTION),
+     CLI_OPTIONS(CLI_REQUIRED("reason", "REASON", REASON_HELP),
+                 CLI_OPTION("since", "TIME", "only the instances logged since then"), YES_OPTION),
      "vendor revoke-key acme 1 --reason superseded\nvendor revoke-key acme 2 --reason "
      "key-compromise --since 3d\n",
      run_revoke_key},

@@ -162,19 +162,17 @@ static bool run_unhalt(struct cli_call *call, struct saip_error *err)
     return true;
 }
 
-#define CONFIG_OPTION                          \
-    {                                          \
-        "config", "FILE", "the settings", true \
-    }
+#define CONFIG_OPTION CLI_REQUIRED("config", "FILE", "the settings")
 
 static const struct cli_command commands[] = {
     {"dev", "", "Run an RE with its own database, token and CA",
      "Makes or reuses everything in DIR, writes DIR/env for the clients, and serves until Ctrl-C.",
      CLI_OPTIONS(
-         {"dir", "DIR", "where it keeps its state", true},
-         {"listen", "ADDR:PORT", "default 127.0.0.1:8443; port 0 picks a free one", false},
-         {"origin", "NAME", "the log's name, fixed at the first start; default localhost", false},
-         {"threads", "N", "threads that serve lookups; default one a core", false}),
+         CLI_REQUIRED("dir", "DIR", "where it keeps its state"),
+         CLI_OPTION("listen", "ADDR:PORT", "default 127.0.0.1:8443; port 0 picks a free one"),
+         CLI_OPTION("origin", "NAME",
+                    "the log's name, fixed at the first start; default localhost"),
+         CLI_OPTION("threads", "N", "threads that serve lookups; default one a core")),
      "dev --dir ./re\n", run_dev},
     {"init", "", "Set up the schema, the RE's keys, the log and the anchor",
      "Needs database.owner_url. Prints the first operator token on standard output.",
@@ -190,13 +188,13 @@ static const struct cli_command commands[] = {
      CLI_OPTIONS(CONFIG_OPTION), "check-config --config re-server.ini\n", run_check_config},
     {"token", "", "Mint an operator token, without having one",
      "Works beside a running server. The log shows the token's creation, by the actor 'host'.",
-     CLI_OPTIONS(CONFIG_OPTION, {"label", "TEXT", "a private note on what it is for", false},
-                 {"expires", "TIME", "a date, a duration or never; default 1y", false}),
+     CLI_OPTIONS(CONFIG_OPTION, CLI_OPTION("label", "TEXT", "a private note on what it is for"),
+                 CLI_OPTION("expires", "TIME", "a date, a duration or never; default 1y")),
      "token --config re-server.ini --expires 1d\n", run_token},
     {"anchor", "", "Give a new replica its first anchor", NULL,
      CLI_OPTIONS(CONFIG_OPTION,
-                 {"from", "URL|FILE", "a sibling replica, or a saved checkpoint", true},
-                 {"ca", "FILE", "the CA of the sibling's certificate", false}),
+                 CLI_REQUIRED("from", "URL|FILE", "a sibling replica, or a saved checkpoint"),
+                 CLI_OPTION("ca", "FILE", "the CA of the sibling's certificate")),
      "anchor --config re-server.ini --from https://re-1.example.org\n", run_anchor},
     {"unhalt", "", "Lift a halt once the database has been mended",
      "Rehashes the whole log, and lifts the halt only if it extends this replica's anchor.",

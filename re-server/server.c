@@ -32,6 +32,14 @@ void server_block_signals(void)
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
 }
 
+bool server_is_asked_to_stop(void)
+{
+    sigset_t waiting;
+
+    return sigpending(&waiting) == 0 &&
+           (sigismember(&waiting, SIGTERM) || sigismember(&waiting, SIGINT));
+}
+
 struct hsm *open_configured_hsm(const struct config *config, struct saip_error *err)
 {
     SAIP_SECRET_BUF(pin);

@@ -23,6 +23,9 @@ struct server {
 /* Call it before any thread starts: server_run takes the signals in, and no handler runs. */
 void server_block_signals(void);
 
+/* Whether SIGTERM or SIGINT is waiting for server_run. */
+bool server_is_asked_to_stop(void);
+
 /* Checks all that can be checked, and binds the socket. */
 bool server_open(struct server *server, const struct config *config, struct saip_error *err);
 

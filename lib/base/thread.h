@@ -6,7 +6,7 @@
 #include "base/buf.h"
 
 #define SAIP_LOCK(mutex) \
-    pthread_mutex_t *held_lock __attribute__((unused)) SAIP_CLEANUP(saip_unlock) = saip_lock(mutex)
+    __auto_type held_lock __attribute__((unused)) SAIP_CLEANUP(saip_unlock) = saip_lock(mutex)
 
 pthread_mutex_t *saip_lock(pthread_mutex_t *mutex);
 void saip_unlock(pthread_mutex_t **mutex);

@@ -8,7 +8,8 @@ static bool find_agent(const struct request *request, int64_t now, struct saip_i
     if (!saip_id_parse(saip_buf_span(&request->params[0]), id, err))
         return false;
     return record_of_agent(ledger_of(request)->index, id, now, record) ||
-           saip_fail(err, SAIP_E_UNKNOWN_AGENT, "%s is not registered here", id->text);
+           saip_fail(err, SAIP_E_UNKNOWN_AGENT, "no agent %s is registered here%s", id->text,
+                     saip_id_is_enrollable(id) ? "" : "; an agent's id is vendor.type.instance");
 }
 
 /* The same, for a caller that goes on without the lock and so must not follow record's pointers. */
@@ -20,7 +21,7 @@ static bool peek_agent(const struct request *request, struct saip_id *id, struct
     return find_agent(request, saip_now(), id, record, err);
 }
 
-static bool look_up_record(struct request *request, struct saip_error *err)
+static bool look_up(struct request *request, bool as_jwks, struct saip_error *err)
 {
     int64_t now = saip_now();
     struct record record;
@@ -30,9 +31,18 @@ static bool look_up_record(struct request *request, struct saip_error *err)
     if (!find_agent(request, now, &id, &record, err))
         return false;
 
-    write_agent(&request->response.body, &id, &record, ledger_of(request)->key.name, now);
-    saip_buf_add_text(&request->response.body, "\n");
+    if (as_jwks) {
+        respond_jwks(request, &record, now);
+    } else {
+        write_agent(&request->response.body, &id, &record, ledger_of(request)->key.name, now);
+        saip_buf_add_text(&request->response.body, "\n");
+    }
     return true;
+}
+
+static bool look_up_record(struct request *request, struct saip_error *err)
+{
+    return look_up(request, false, err);
 }
 
 bool api_agent(struct request *request, struct saip_error *err)
@@ -42,16 +52,7 @@ bool api_agent(struct request *request, struct saip_error *err)
 
 static bool look_up_jwks(struct request *request, struct saip_error *err)
 {
-    int64_t now = saip_now();
-    struct record record;
-    struct saip_id id;
-
-    INDEX_READ(ledger_of(request)->index);
-    if (!find_agent(request, now, &id, &record, err))
-        return false;
-
-    respond_jwks(request, &record, now);
-    return true;
+    return look_up(request, true, err);
 }
 
 bool api_agent_jwks(struct request *request, struct saip_error *err)

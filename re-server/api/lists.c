@@ -1,5 +1,7 @@
 /* Paged lists: the table gives the order, and the index the present state. */
+#include "base/clock.h"
 #include "re-server/api/api.h"
+#include "re-server/registry/holds.h"
 
 enum { DEFAULT_PAGE = 100, LARGEST_PAGE = 1000 };
 
@@ -27,6 +29,17 @@ static bool read_page(const struct request *request, struct table_page *page,
     return read_limit(request, &page->limit, err);
 }
 
+/* A mistyped vendor is an error, and not an empty list that a script would take for the truth. */
+static bool check_vendor_is_known(struct index *index, const char *under, struct saip_error *err)
+{
+    struct record record;
+    struct saip_id id;
+
+    INDEX_READ(index);
+    return !under || (saip_id_parse(saip_span_of(under), &id, err) &&
+                      require_vendor(index, &id, saip_now(), &record, err));
+}
+
 bool respond_list(struct request *request, enum table table, const char *name,
                   row_completer *complete, struct saip_error *err)
 {
@@ -39,7 +52,8 @@ bool respond_list(struct request *request, enum table table, const char *name,
     /* The index catches up after the table is read, so that it knows every row. */
     if (!read_page(request, &page, err) || !pool_lend(&ledger->pool, &lease, err) ||
         !tables_list(&lease.db, table, &page, &rows, err) ||
-        !ledger_sync(ledger, &lease.db, false, err))
+        !ledger_sync(ledger, &lease.db, false, err) ||
+        !check_vendor_is_known(ledger->index, page.under, err))
         return false;
 
     int count = PQntuples(rows);

@@ -1,12 +1,13 @@
 #include <inttypes.h>
 
+#include "base/utf8.h"
 #include "re-server/api/api.h"
 
 /* Ids, keys and the names of our vocabularies need no escaping. An origin or a vendor's name may.
  */
 static void add_string(struct saip_buf *out, const char *text)
 {
-    if (text && !strpbrk(text, "\"\\")) {
+    if (text && !strpbrk(text, "\"\\") && saip_utf8_is_printable(saip_span_of(text))) {
         saip_buf_add_text(out, "\"");
         saip_buf_add_text(out, text);
         saip_buf_add_text(out, "\"");

@@ -15,14 +15,14 @@ bool api_describe(struct request *request, struct saip_error *err)
 
     request->response.max_age = config->max_age;
     request->response.with_etag = true;
-    return respond_json(request,
-                        json_pack("{ss ss ss ss+ ss+ ss+ ss+ s{sI sI}}", "origin", ledger->key.name,
-                                  "log_key", log_key.data, "url", url.data, "agents_url", url.data,
-                                  "/v1/agents/", "vendors_url", url.data, "/v1/vendors/",
-                                  "changes_url", url.data, "/v1/changes", "log_url", url.data,
-                                  "/log/", "limits", "body", (json_int_t)config->body_limit,
-                                  "batch", (json_int_t)config->batch_limit),
-                        err);
+    return respond_json(
+        request,
+        json_pack("{sn ss ss ss ss+ ss+ ss+ ss+ s{sI sI}}", "witness_key", "origin",
+                  ledger->key.name, "log_key", log_key.data, "url", url.data, "agents_url",
+                  url.data, "/v1/agents/", "vendors_url", url.data, "/v1/vendors/", "changes_url",
+                  url.data, "/v1/changes", "log_url", url.data, "/log/", "limits", "body",
+                  (json_int_t)config->body_limit, "batch", (json_int_t)config->batch_limit),
+        err);
 }
 
 bool api_health(struct request *request, struct saip_error *err)

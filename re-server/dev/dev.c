@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <sodium.h>
@@ -29,6 +30,7 @@ struct dev {
     const struct dev_options *options;
     char dir[PATH_MAX];
     char origin[NOTE_NAME_MAX + 1];
+    bool is_new; /* it has no anchor yet, so nothing in it can be lost */
 };
 
 static struct path path_in(const struct dev *dev, const char *name)
@@ -44,6 +46,35 @@ static bool save(const struct dev *dev, const char *name, const struct saip_buf 
 {
     return saip_buf_check(content, err) &&
            saip_file_replace(path_in(dev, name).text, saip_buf_span(content), 0600, err);
+}
+
+/* A folder is ours if it has our mark, or nothing that we would write over. */
+static bool mark_folder(const struct dev *dev, struct saip_error *err)
+{
+    static const char *const ours[] = {
+        "env",    "re-server.ini", "operator.token", "anchor",        "pin",    "ca.pem",
+        "ca.key", "server.pem",    "server.key",     "softhsm2.conf", "tokens", "postgres"};
+    static const char version[] = "saip-re/v1 dev";
+    struct path mark = path_in(dev, ".saip-re-dev");
+    struct stat info;
+    SAIP_BUF(found);
+
+    if (stat(mark.text, &info) == 0) {
+        if (info.st_uid != geteuid())
+            return saip_fail(err, SAIP_E_IO, "the RE in %s is that of user %u; run as that user",
+                             dev->dir, info.st_uid);
+        return saip_file_read_secret(mark.text, &found, err) &&
+               (strcmp(found.data, version) == 0 ||
+                saip_fail(err, SAIP_E_SCHEMA, "%s is from a later release", dev->dir));
+    }
+
+    for (size_t i = 0; i < SAIP_COUNT(ours); i++) {
+        if (lstat(path_in(dev, ours[i]).text, &info) == 0)
+            return saip_fail(err, SAIP_E_EXISTS,
+                             "%s would be written over; give --dir a new folder",
+                             path_in(dev, ours[i]).text);
+    }
+    return saip_file_create(mark.text, saip_span_of(version), 0644, err);
 }
 
 /* Returns a descriptor that holds the folder for this process. */
@@ -63,7 +94,7 @@ static int claim_folder(struct dev *dev, struct saip_error *err)
                        "the path %s must not hold '#', '=' or a control character", dev->dir);
     else if (flock(fd, LOCK_EX | LOCK_NB) != 0)
         saip_error_set(err, SAIP_E_EXISTS, "another 're-server dev' is running in %s", dev->dir);
-    else
+    else if (mark_folder(dev, err))
         return fd;
 
     saip_close(&fd);
@@ -98,18 +129,19 @@ static bool write_softhsm_files(const struct dev *dev, struct saip_error *err)
     if (!saip_file_exists(SOFTHSM_MODULE))
         return saip_fail(err, SAIP_E_NOT_FOUND,
                          "there is no " SOFTHSM_MODULE "; install the softhsm2 package");
-    return saip_make_folder(path_in(dev, "tokens").text, err) &&
-           save(dev, "softhsm2.conf", &settings, err) &&
-           (saip_file_exists(path_in(dev, "pin").text) || save(dev, "pin", &pin, err)) &&
+
+    /* A lost token or PIN must not quietly be replaced by a new one. */
+    if (dev->is_new &&
+        !(saip_make_folder(path_in(dev, "tokens").text, err) &&
+          (saip_file_exists(path_in(dev, "pin").text) || save(dev, "pin", &pin, err))))
+        return false;
+    return save(dev, "softhsm2.conf", &settings, err) &&
            (setenv("SOFTHSM2_CONF", path_in(dev, "softhsm2.conf").text, 1) == 0 ||
             saip_fail_memory(err));
 }
 
-/* Only for a new RE: a lost token must not quietly be replaced by an empty one. */
 static bool make_token(const struct config *config, struct saip_error *err)
 {
-    if (saip_file_exists(config->anchor))
-        return true;
 
     SAIP_CLEANUP(hsm_close) struct hsm *hsm = open_configured_hsm(config, err);
     return hsm && (hsm_probe(hsm, err) || hsm_make_token(hsm, TOKEN_LABEL, err));
@@ -151,7 +183,7 @@ static bool prepare(const struct dev *dev, const struct postgres *postgres, stru
     return pki_prepare(dev->dir, (const char *[]){dev->origin, host.text, NULL}, err) &&
            write_softhsm_files(dev, err) && write_settings(dev, postgres, err) &&
            config_load(path_in(dev, "re-server.ini").text, CONFIG_OVERRIDE_TUNING, config, err) &&
-           make_token(config, err) && host_init(config, &is_new, &key, err);
+           (!dev->is_new || make_token(config, err)) && host_init(config, &is_new, &key, err);
 }
 
 /* The token of the last start, while it is still good. A halted log can mint no other. */
@@ -221,6 +253,15 @@ static bool announce(const struct dev *dev, struct server *server, struct saip_e
     if (!save(dev, "env", &env, err))
         return false;
 
+    if (server_is_asked_to_stop())
+        return true;
+    if (server->ledger.halted) {
+        printf("The RE at %s is halted: %s. See \"After a halt\" in docs/log.md.\n", url,
+               server->ledger.halt_reason.message);
+        fflush(stdout);
+        return true;
+    }
+
     add_shell_word(&env_path, path_in(dev, "env").text);
     printf("The RE '%s' is at %s. Ctrl-C stops it. In another terminal:\n\n"
            "  . %s\n"
@@ -248,6 +289,12 @@ bool dev_run(const struct dev_options *options, struct saip_error *err)
     server.on_tick_context = &postgres;
     server_block_signals();
     choose_origin(&dev);
+
+    dev.is_new = !saip_file_exists(path_in(&dev, "anchor").text);
+    if (dev.is_new) {
+        printf("Setting up a database, a token and a CA in %s ...\n", dev.dir);
+        fflush(stdout);
+    }
 
     /* The socket is bound before env is written, and answered only after: whichever of the two a
      * script waits for, it finds the other. */

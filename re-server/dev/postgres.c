@@ -1,6 +1,7 @@
 #include "re-server/dev/postgres.h"
 
 #include <fcntl.h>
+#include <fts.h>
 #include <ftw.h>
 #include <glob.h>
 #include <grp.h>
@@ -61,6 +62,25 @@ static bool find_programs(struct postgres *postgres, struct saip_error *err)
     return saip_buf_check(&postgres->programs, err);
 }
 
+/* A copy that root made is root's, and PostgreSQL could not open it. The folder itself is the last
+ * to change hands, so nobody else can put anything in the walk's way. */
+static bool hand_over(const struct postgres *postgres, struct saip_error *err)
+{
+    char *const roots[] = {(char *)postgres->folder, NULL};
+    FTS *walk = fts_open(roots, FTS_PHYSICAL | FTS_NOCHDIR, NULL);
+    bool is_done = walk != NULL;
+
+    for (FTSENT *entry = walk ? fts_read(walk) : NULL; entry && is_done; entry = fts_read(walk))
+        is_done = entry->fts_info == FTS_D ||
+                  lchown(entry->fts_path, postgres->user, postgres->group) == 0;
+
+    if (!is_done)
+        saip_error_from_errno(err, "give the database's user", postgres->folder);
+    if (walk)
+        fts_close(walk);
+    return is_done;
+}
+
 static bool open_folder(struct postgres *postgres, struct saip_error *err)
 {
     const struct passwd *user = geteuid() == 0 ? getpwnam("postgres") : NULL;
@@ -77,10 +97,10 @@ static bool open_folder(struct postgres *postgres, struct saip_error *err)
         return false;
 
     postgres->folder_fd = open(postgres->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC | O_NOFOLLOW);
-    if (postgres->folder_fd < 0 ||
-        (user && fchown(postgres->folder_fd, postgres->user, postgres->group) != 0))
+    struct stat info;
+    if (postgres->folder_fd < 0 || fstat(postgres->folder_fd, &info) != 0)
         return saip_fail_errno(err, "open", postgres->folder);
-    return true;
+    return !user || info.st_uid != 0 || hand_over(postgres, err);
 }
 
 /* Every process of the cluster inherits this lock on the folder, so having it means that all of an

@@ -59,7 +59,10 @@ static bool bind_socket(struct http *http, struct saip_error *err)
         bind(http->listen_fd, &endpoint->any, endpoint->len) != 0 ||
         listen(http->listen_fd, SOMAXCONN) != 0 ||
         getsockname(http->listen_fd, &endpoint->any, &endpoint->len) != 0)
-        return saip_fail_errno(err, "listen on", http->config->listen);
+        return saip_fail(err, SAIP_E_IO,
+                         "cannot listen on %s: %s. Choose another address with server.listen, or "
+                         "for dev with --listen",
+                         http->config->listen, strerror(errno));
     return true;
 }
 

@@ -20,7 +20,7 @@ struct hold {
 bool registry_hold(struct act *act, enum hold_kind kind, const struct hold *holds, size_t count,
                    struct saip_error *err);
 
-/* For rules. Gives the id's record, and refuses an id whose vendor is unknown. */
+/* Needs INDEX_READ. Gives the id's record, and refuses an id whose vendor is unknown. */
 bool require_vendor(const struct index *index, const struct saip_id *id, int64_t now,
                     struct record *out, struct saip_error *err);
 

@@ -69,8 +69,10 @@ static bool judge_enrolment(const struct index *index, const struct act *act,
         return true;
     }
     if (differs && !is_revoked)
-        return saip_fail(err, SAIP_E_EXISTS, "%s is enrolled already, with another %s",
-                         grant->id.text, differs);
+        return saip_fail(
+            err, SAIP_E_EXISTS,
+            "%s is enrolled already, with another %s; that cannot be changed, so use a new id",
+            grant->id.text, differs);
     if (is_revoked || record.status == SAIP_SUSPENDED)
         return refuse_held(&grant->id, &record, err);
     return require_future_end(&item->entry, err) &&

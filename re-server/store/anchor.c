@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <libgen.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -59,7 +60,10 @@ bool anchor_create(const char *path, const struct note_key *key, const struct me
 
     for (int i = 0; i < SLOT_COUNT; i++)
         add_slot(&content, key, head);
-    return saip_buf_check(&content, err) &&
+    SAIP_BUF(folder);
+    saip_buf_add_text(&folder, path);
+    return saip_buf_check(&content, err) && saip_buf_check(&folder, err) &&
+           saip_make_folder(dirname(folder.data), err) &&
            saip_file_create(path, saip_buf_span(&content), 0600, err);
 }
 

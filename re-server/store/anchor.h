@@ -19,7 +19,7 @@ struct anchor {
     struct merkle_head head;
 };
 
-/* SAIP_E_EXISTS if there is one. */
+/* Makes its folder if need be. SAIP_E_EXISTS if there is one. */
 bool anchor_create(const char *path, const struct note_key *key, const struct merkle_head *head,
                    struct saip_error *err);
 

@@ -38,6 +38,7 @@ def test_every_command_has_help_with_examples_that_parse(offline, program):
     ("vendro add acme", "Did you mean 'vendor'?"), ("vendor ad acme", "Did you mean 'vendor add'?"),
     ("instance improt f", "Did you mean 'instance import'?"), ("revok", "Did you mean 'revoke'?"),
     ("vendor add acme --nmae A", "Did you mean '--name'?"), ("vendor add", "needs VENDOR"),
+    ("instance revoke a.b.c", "Did you mean 'revoke instance'?"),
     ("vendor add a b", "unexpected argument 'b'"), ("instance add a.b.c", "needs --key FILE"),
     ("instance add a.b.c --key k --mode fast", "certified, window or static"),
     ("revoke instance a.b.c", "--reason"), ("revoke fleet a --reason abuse", "vendor, type or"),
@@ -99,11 +100,15 @@ def test_a_vendors_whole_life_with_its_own_key(re, tmp_path):
     assert "not a key of own" in add(1, "--vendor-key", new, status=1).stderr
     add(1, env={"RE_VENDOR_KEY": str(old)})
 
-    re.admin("vendor", "rotate", "own", "--vendor-key", old, "--key", new, "--yes")
+    rotations = [re.admin_json("vendor", "rotate", "own", "--vendor-key", old, "--key", new, "--yes")
+                 for _ in range(2)]
+    assert [each["changed"] for each in rotations] == [True, False]
+    assert rotations[0]["entry"] == rotations[1]["entry"]
     add(2, "--vendor-key", new)
     re.admin("vendor", "revoke-key", "own", 2, "--reason", "key-compromise", "--yes")
     assert "revoked" in add(3, "--vendor-key", new, status=1).stderr
 
+    assert "--version 3" in re.admin("vendor", "recover", "own", "--proof", proof, status=1).stderr
     proof.write_text(re.admin("key", "prove", "own", "--key", last, "--version", 3).stdout)
     re.admin("vendor", "recover", "own", "--proof", proof, "--yes")
     add(3, "--vendor-key", last)
@@ -135,7 +140,7 @@ def test_a_revocation_asks_first(re, vendor, typed, status, outcome):
     finally:
         os.close(keyboard)
         os.close(terminal)
-    assert "with every id below it" in result.stderr
+    assert "with every id below it" in result.stderr and f"under {vendor}.c: 1" in result.stderr
     assert re.status(f"{vendor}.c.1") == outcome
 
 
@@ -171,7 +176,8 @@ def test_settings_come_from_flags_then_the_environment_then_a_file(re, vendor, t
     folder = tmp_path / ".config/saip-re"
     folder.mkdir(parents=True)
     (folder / "token").write_text(re.new_token("vendor", vendor=vendor) + "\r\n", "utf-8-sig")
-    (folder / "client.ini").write_text(f"url = {re.url}/\nca = {re.env['RE_CA']}\ntoken_file = token\n")
+    (folder / "client.ini").write_text(f"url = {re.url}/\nca = {re.env['RE_CA']}\n"
+                                       "token_file = ~/.config/saip-re/token\n")
     only_file = {"HOME": str(tmp_path), "RE_URL": "", "RE_CA": "", "RE_TOKEN": ""}
 
     def role(*options, **env):
@@ -195,5 +201,7 @@ def test_failures_say_what_to_do_next(site):
     assert "no PEM certificate" in failure(RE_CA=str(site.config))
     assert "RE_TOKEN" in failure(RE_TOKEN="") and "re-server token" in failure(RE_TOKEN="sre1_x")
     assert "no token has" in failure(RE_TOKEN="sre1_x\r\nX-Other: y")
+    assert "no path" in failure(RE_URL=f"{replica.url}/v1")
+    assert "unknown-vendor" in replica.admin("instance", "export", "acmee", status=1).stderr
     replica.daemon.stop()
     assert "re-server is running" in failure()

@@ -108,6 +108,10 @@ def test_it_runs_as_an_ordinary_user(stack):
     dev.add_instance(f"{dev.add_vendor()}.c.1")
     assert os.stat(f"/proc/{dev.database_pid()}").st_uid == home.stat().st_uid != 0
 
+    dev.daemon.stop()
+    if os.geteuid() == 0:
+        assert "run as that user" in refusal(home / "re")
+
 
 def test_the_demo_shows_the_main_job_and_leaves_nothing(tmp_path):
     result = subprocess.run([ROOT / "deploy/demo", BIN], text=True, capture_output=True, timeout=300,
@@ -117,3 +121,28 @@ def test_the_demo_shows_the_main_job_and_leaves_nothing(tmp_path):
     for shown in ["$ curl", '"status":"revoked"', "verifies: 6 entries", "The receipt verifies"]:
         assert shown in result.stdout
     assert list(tmp_path.iterdir()) == []
+
+
+def refusal(folder, *options):
+    return process.run("re-server", "dev", "--dir", folder, *options, status=1,
+                       env=clean_environment(folder)).stderr
+
+
+def test_it_writes_over_nothing_of_someone_elses(tmp_path):
+    (tmp_path / "server.key").write_text("mine")
+
+    assert "server.key would be written over" in refusal(tmp_path)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("server.key", "mine")]
+
+
+def test_a_plain_copy_of_the_folder_runs_and_a_lost_pin_is_not_replaced(stack, tmp_path):
+    first = Dev(stack, tmp_path, tmp_path / "re")
+    first.add_vendor("acme")
+    assert "--listen" in refusal(tmp_path / "other", "--listen", first.address)
+    first.daemon.stop()
+
+    shutil.copytree(tmp_path / "re", tmp_path / "copy")
+    Dev(stack, tmp_path, tmp_path / "copy").add_instance("acme.c.1")
+
+    (tmp_path / "re/pin").unlink()
+    assert "re/pin" in refusal(tmp_path / "re") and not (tmp_path / "re/pin").exists()

@@ -1,6 +1,7 @@
 """`instance import`, `instance export` and `revoke --from`. Each file form is in the unit tests."""
 import csv
 import io
+import json
 
 import pytest
 from harness import FIXTURES
@@ -113,7 +114,7 @@ def test_a_file_revokes_one_level_with_each_rows_reason(re, vendor, tmp_path):
     assert "line 4" in revoke("--reason", "retired", "--yes", status=1).stderr
     path.write_text(path.read_text().removesuffix(f";{vendor}\n"))
     assert "line 3: the row has no reason" in revoke("--yes", status=1).stderr
-    assert "not enrolled: 1" in revoke("--reason", "retired", status=2).stderr
+    assert f"line 3: warning: {vendor}.c.2 is not" in revoke("--reason", "retired", status=2).stderr
     assert revoke("--reason", "retired", "--dry-run").stdout == "2 would be revoked, 0 unchanged.\n"
     assert re.status(f"{vendor}.c.1") == "active"
 
@@ -127,3 +128,19 @@ def test_an_imports_end_is_a_date_so_that_it_can_be_run_again(re, vendor, tmp_pa
 
     for added in (1, 0):
         assert re.admin_json("instance", "import", path, "--expires", "2100-01-01")["added"] == added
+
+
+def test_a_level_column_lets_one_file_revoke_at_several_levels(re, vendor):
+    rows = "".join(json.dumps({"level": level, "id": vendor + tail, "reason": "retired"}) + "\n"
+                   for level, tail in [("type", ".c"), ("instance", ".d.1")])
+
+    assert "instances 1, whole types 1" in re.admin("revoke", "--from", "-", input=rows, status=2).stderr
+    assert "line 1" in re.admin("revoke", "instance", "--from", "-", "--yes", input=rows, status=1).stderr
+    re.admin("revoke", "--from", "-", "--yes", input=rows)
+    assert re.status(f"{vendor}.c.9") == re.status(f"{vendor}.d.1") == "revoked"
+
+
+def test_a_status_that_is_not_ours_draws_a_note(re, vendor):
+    text = f"id,key,status\n{vendor}.c.1,{Key().public},Retired\n{vendor}.c.2,{Key().public},REVOKED\n"
+    result = re.admin("instance", "import", "-", "--dry-run", input=text)
+    assert "line 2: note: the status 'Retired'" in result.stderr and result.stdout.startswith("1 would")

@@ -117,7 +117,7 @@ def test_waiting_writes_share_a_commit_and_a_refused_one_fails_alone(site):
 
 def test_a_new_replica_needs_an_anchor_of_its_own(site):
     first = site.start()
-    elsewhere = {"RE_LOG_ANCHOR": str(site.folder / "second")}
+    elsewhere = {"RE_LOG_ANCHOR": str(site.folder / "new/folder/anchor")}
     checkpoint = first.await_code("/log/checkpoint", None).body.decode()
 
     assert "its own" in site.command("serve", status=1).stderr

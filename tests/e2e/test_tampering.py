@@ -4,6 +4,7 @@ import json
 import pytest
 from harness import wait_for
 from harness.crypto import Key, leaf_hash, tree_root, unb64
+from harness.site import make_certificate
 
 EDIT = ("UPDATE log_entries SET entry = convert_to(replace(convert_from(entry, 'UTF8'),"
         " 'retired', 'abuse'), 'UTF8') WHERE log_index = 7")
@@ -185,8 +186,13 @@ def test_a_torn_write_of_the_anchor_falls_back_to_its_other_slot(site, replica):
     assert "damaged" in site.command("serve", status=1).stderr
 
 
-def test_verify_refuses_an_re_whose_log_key_has_changed(site, replica):
+def test_verify_refuses_an_re_whose_log_key_has_changed_even_under_a_new_ca(site):
+    # Not 127.0.0.1, where a new CA stands for a new development RE.
+    replica = site.start(RE_SERVER_LISTEN="127.0.0.2:0")
+    replica.add_vendor("acme")
+    replica.admin("log", "verify")
     replica.daemon.stop()
+    make_certificate(site.folder)
     site.cluster.restore(site.database, b"")
     assert "move the anchor away" in site.command("init", status=1).stderr
 

@@ -30,7 +30,8 @@ def pkcs11_tool(env, *arguments):
 def make_certificate(folder, name="tls"):
     subprocess.run(
         ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-         "-nodes", "-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1", "-days", "2",
+         "-nodes", "-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1,IP:127.0.0.2",
+         "-days", "2",
          "-keyout", folder / f"{name}.key", "-out", folder / f"{name}.pem"],
         check=True, capture_output=True)
 
