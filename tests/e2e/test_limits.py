@@ -2,6 +2,8 @@
 import contextlib
 import random
 import select
+import socket
+import struct
 import time
 
 import pytest
@@ -168,3 +170,25 @@ def test_too_many_query_parameters_are_refused_and_not_acted_on(re, vendor, coun
     target = "/v1/suspensions?" + "&".join(["a"] * count)
     assert re.post(target, {"level": "vendor", "id": vendor}).code == "invalid-request"
     assert re.suspend(vendor)["changed"]
+
+
+def test_clients_that_vanish_at_any_point_do_no_harm(site):
+    replica = site.start()
+    replica.add_vendor("acme")
+    reset_on_close = (socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+
+    with site.log_locked():
+        for number in range(5):
+            for stream in [
+                    replica.open_socket(), replica.send("GET /v1/changes?cursor=3&wait=60"),
+                    replica.send("GET /log/tile/entries/000.p/3"),
+                    replica.send("POST /v1/revocations", replica.bearer, "Content-Length: 50"),
+                    replica.send("POST /v1/revocations", replica.bearer, body={
+                        "level": "instance", "id": f"acme.c.{number}", "reason": "abuse"})]:
+                if number % 2:
+                    stream.setsockopt(*reset_on_close)
+                stream.close()
+
+    replica.revoke("acme.d")
+    wait_for(lambda: not replica.daemon.client_sockets(), "their connections to be let go")
+    assert replica.admin_json("log", "verify")["ok"]

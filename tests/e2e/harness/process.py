@@ -1,5 +1,8 @@
 """Running the programs under test."""
+import contextlib
 import json
+import os
+import pathlib
 import signal
 import subprocess
 
@@ -39,6 +42,15 @@ class Daemon:
             return found
 
         return wait_for(find, f"the event {name}")[-1]
+
+    def client_sockets(self):
+        """Its TCP sockets, but for the one that listens."""
+        descriptors = set()
+        for link in pathlib.Path(f"/proc/{self.process.pid}/fd").iterdir():
+            with contextlib.suppress(FileNotFoundError):
+                descriptors.add(os.readlink(link))
+        rows = [line.split() for line in pathlib.Path("/proc/net/tcp").read_text().splitlines()[1:]]
+        return [row for row in rows if f"socket:[{row[9]}]" in descriptors and row[3] != "0A"]
 
     def stop(self):
         """A clean exit also means that no sanitizer had anything to say."""
