@@ -111,7 +111,7 @@ lint:
 	@clang-format --dry-run --Werror $(C_FILES)
 	@$(MAKE) --no-print-directory --keep-going -j$(JOBS) lint-c
 	shellcheck .ci/run deploy/install-deps deploy/demo tests/run
-	/usr/bin/python3 -m flake8 --max-line-length 110 tests
+	/usr/bin/python3 -m flake8 tests
 	test -z "$$(gofmt -l tests/interop)"
 	cd tests/interop && GO111MODULE=off GOPATH=/usr/share/gocode CGO_ENABLED=0 \
 		GOCACHE=$(CURDIR)/build/go-cache go vet .

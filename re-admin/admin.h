@@ -8,6 +8,7 @@
 #include "saip/terms.h"
 
 extern const struct cli_command vendor_commands[];
+extern const struct cli_command vendor_key_commands[];
 extern const struct cli_command instance_commands[];
 extern const struct cli_command hold_commands[];
 extern const struct cli_command token_commands[];

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "re-admin/admin.h"
-#include "re-admin/fleet.h"
+#include "re-admin/fleet/fleet.h"
 
 struct bulk {
     struct client *client;

@@ -1,7 +1,7 @@
 /* A key named on the command line: a file, or a pkcs11: URI. */
 #pragma once
 
-#include "base/keyfile.h"
+#include "base/keyfile/keyfile.h"
 #include "cli/client.h"
 #include "hsm/hsm.h"
 #include "saip/id.h"

@@ -10,7 +10,7 @@ pthread_mutex_t *saip_lock(pthread_mutex_t *mutex)
     return mutex;
 }
 
-void saip_unlock(pthread_mutex_t **mutex)
+void saip_unlock(pthread_mutex_t *const *mutex)
 {
     pthread_mutex_unlock(*mutex);
 }

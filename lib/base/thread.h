@@ -5,11 +5,12 @@
 
 #include "base/buf.h"
 
-#define SAIP_LOCK(mutex) \
-    __auto_type held_lock __attribute__((unused)) SAIP_CLEANUP(saip_unlock) = saip_lock(mutex)
+#define SAIP_LOCK(mutex)                                                                 \
+    pthread_mutex_t *const held_lock __attribute__((unused)) SAIP_CLEANUP(saip_unlock) = \
+        saip_lock(mutex)
 
 pthread_mutex_t *saip_lock(pthread_mutex_t *mutex);
-void saip_unlock(pthread_mutex_t **mutex);
+void saip_unlock(pthread_mutex_t *const *mutex);
 
 /* Waits once on the condition. False when `deadline`, by saip_monotonic_ms, had passed already. */
 bool saip_wait_until(pthread_cond_t *condition, pthread_mutex_t *mutex, int64_t deadline);

@@ -3,7 +3,7 @@
 
 #include "re-server/http/request.h"
 #include "re-server/index/record.h"
-#include "re-server/store/tables.h"
+#include "re-server/store/lists.h"
 
 extern const struct route api_routes[];
 

@@ -51,7 +51,7 @@ bool respond_list(struct request *request, enum table table, const char *name,
 
     /* The index catches up after the table is read, so that it knows every row. */
     if (!read_page(request, &page, err) || !pool_lend(&ledger->pool, &lease, err) ||
-        !tables_list(&lease.db, table, &page, &rows, err) ||
+        !list_table(&lease.db, table, &page, &rows, err) ||
         !ledger_sync(ledger, &lease.db, false, err) ||
         !check_vendor_is_known(ledger->index, page.under, err))
         return false;

@@ -1,18 +1,13 @@
 #include "re-server/dev/dev.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <stdlib.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include <sodium.h>
 
 #include "base/clock.h"
 #include "base/file.h"
-#include "base/utf8.h"
+#include "re-server/dev/folder.h"
 #include "re-server/dev/pki.h"
 #include "re-server/dev/postgres.h"
 #include "re-server/host.h"
@@ -22,90 +17,18 @@
 #define TOKEN_LABEL "saip-re"
 #define SOFTHSM_MODULE "/usr/lib/softhsm/libsofthsm2.so"
 
-struct path {
-    char text[PATH_MAX + 32];
-};
-
 struct dev {
     const struct dev_options *options;
-    char dir[PATH_MAX];
+    struct folder folder;
     char origin[NOTE_NAME_MAX + 1];
     bool is_new; /* it has no anchor yet, so nothing in it can be lost */
 };
-
-static struct path path_in(const struct dev *dev, const char *name)
-{
-    struct path path;
-
-    snprintf(path.text, sizeof path.text, "%s/%s", dev->dir, name);
-    return path;
-}
-
-static bool save(const struct dev *dev, const char *name, const struct saip_buf *content,
-                 struct saip_error *err)
-{
-    return saip_buf_check(content, err) &&
-           saip_file_replace(path_in(dev, name).text, saip_buf_span(content), 0600, err);
-}
-
-/* A folder is ours if it has our mark, or nothing that we would write over. */
-static bool mark_folder(const struct dev *dev, struct saip_error *err)
-{
-    static const char *const ours[] = {
-        "env",    "re-server.ini", "operator.token", "anchor",        "pin",    "ca.pem",
-        "ca.key", "server.pem",    "server.key",     "softhsm2.conf", "tokens", "postgres"};
-    static const char version[] = "saip-re/v1 dev";
-    struct path mark = path_in(dev, ".saip-re-dev");
-    struct stat info;
-    SAIP_BUF(found);
-
-    if (stat(mark.text, &info) == 0) {
-        if (info.st_uid != geteuid())
-            return saip_fail(err, SAIP_E_IO, "the RE in %s is that of user %u; run as that user",
-                             dev->dir, info.st_uid);
-        return saip_file_read_secret(mark.text, &found, err) &&
-               (strcmp(found.data, version) == 0 ||
-                saip_fail(err, SAIP_E_SCHEMA, "%s is from a later release", dev->dir));
-    }
-
-    for (size_t i = 0; i < SAIP_COUNT(ours); i++) {
-        if (lstat(path_in(dev, ours[i]).text, &info) == 0)
-            return saip_fail(err, SAIP_E_EXISTS,
-                             "%s would be written over; give --dir a new folder",
-                             path_in(dev, ours[i]).text);
-    }
-    return saip_file_create(mark.text, saip_span_of(version), 0644, err);
-}
-
-/* Returns a descriptor that holds the folder for this process. */
-static int claim_folder(struct dev *dev, struct saip_error *err)
-{
-    const char *given = dev->options->dir;
-    int fd = -1;
-
-    if (!saip_make_folder(given, err))
-        return -1;
-
-    /* SoftHSM's configuration has no way to quote these. */
-    if (!realpath(given, dev->dir) || (fd = open(dev->dir, O_RDONLY | O_CLOEXEC)) < 0)
-        saip_error_from_errno(err, "open", given);
-    else if (strpbrk(dev->dir, "#=") || !saip_utf8_is_printable(saip_span_of(dev->dir)))
-        saip_error_set(err, SAIP_E_INVALID,
-                       "the path %s must not hold '#', '=' or a control character", dev->dir);
-    else if (flock(fd, LOCK_EX | LOCK_NB) != 0)
-        saip_error_set(err, SAIP_E_EXISTS, "another 're-server dev' is running in %s", dev->dir);
-    else if (mark_folder(dev, err))
-        return fd;
-
-    saip_close(&fd);
-    return -1;
-}
 
 /* A log keeps its origin, and the anchor knows it. */
 static void choose_origin(struct dev *dev)
 {
     struct anchor anchor SAIP_CLEANUP(anchor_close) = {0};
-    struct path path = path_in(dev, "anchor");
+    struct path path = path_in(&dev->folder, "anchor");
     const char *origin = dev->options->origin;
     struct saip_error ignored;
 
@@ -124,19 +47,19 @@ static bool write_softhsm_files(const struct dev *dev, struct saip_error *err)
     saip_encode(&pin, SAIP_HEX, random, sizeof random);
     sodium_memzero(random, sizeof random);
     saip_buf_printf(&settings, "directories.tokendir = %s\nlog.level = ERROR\n",
-                    path_in(dev, "tokens").text);
+                    path_in(&dev->folder, "tokens").text);
 
     if (!saip_file_exists(SOFTHSM_MODULE))
         return saip_fail(err, SAIP_E_NOT_FOUND,
                          "there is no " SOFTHSM_MODULE "; install the softhsm2 package");
 
     /* A lost token or PIN must not quietly be replaced by a new one. */
-    if (dev->is_new &&
-        !(saip_make_folder(path_in(dev, "tokens").text, err) &&
-          (saip_file_exists(path_in(dev, "pin").text) || save(dev, "pin", &pin, err))))
+    if (dev->is_new && !(saip_make_folder(path_in(&dev->folder, "tokens").text, err) &&
+                         (saip_file_exists(path_in(&dev->folder, "pin").text) ||
+                          save_in(&dev->folder, "pin", &pin, err))))
         return false;
-    return save(dev, "softhsm2.conf", &settings, err) &&
-           (setenv("SOFTHSM2_CONF", path_in(dev, "softhsm2.conf").text, 1) == 0 ||
+    return save_in(&dev->folder, "softhsm2.conf", &settings, err) &&
+           (setenv("SOFTHSM2_CONF", path_in(&dev->folder, "softhsm2.conf").text, 1) == 0 ||
             saip_fail_memory(err));
 }
 
@@ -164,7 +87,7 @@ static bool write_settings(const struct dev *dev, const struct postgres *postgre
     saip_buf_add_text(&text, "\nowner_url = ");
     postgres_add_url(&text, postgres, "saip_re_owner", "saip_re");
     saip_buf_add_text(&text, "\n");
-    return save(dev, "re-server.ini", &text, err);
+    return save_in(&dev->folder, "re-server.ini", &text, err);
 }
 
 static bool prepare(const struct dev *dev, const struct postgres *postgres, struct config *config,
@@ -180,9 +103,10 @@ static bool prepare(const struct dev *dev, const struct postgres *postgres, stru
     struct address address = endpoint_address(&endpoint);
     struct address_text host = address_text(&address);
 
-    return pki_prepare(dev->dir, (const char *[]){dev->origin, host.text, NULL}, err) &&
+    return pki_prepare(dev->folder.path, (const char *[]){dev->origin, host.text, NULL}, err) &&
            write_softhsm_files(dev, err) && write_settings(dev, postgres, err) &&
-           config_load(path_in(dev, "re-server.ini").text, CONFIG_OVERRIDE_TUNING, config, err) &&
+           config_load(path_in(&dev->folder, "re-server.ini").text, CONFIG_OVERRIDE_TUNING, config,
+                       err) &&
            (!dev->is_new || make_token(config, err)) && host_init(config, &is_new, &key, err);
 }
 
@@ -195,7 +119,7 @@ static bool find_operator_token(const struct dev *dev, struct server *server,
     if (!ledger_refresh(&server->ledger, err) && err->code != SAIP_E_HALTED)
         return false;
 
-    bool has_one = saip_file_read_secret(path_in(dev, "operator.token").text, token, err);
+    bool has_one = saip_file_read_secret(path_in(&dev->folder, "operator.token").text, token, err);
     if (server->ledger.halted ||
         (has_one &&
          token_authenticate(server->ledger.index, saip_buf_span(token), saip_now(), &actor, err)))
@@ -203,7 +127,7 @@ static bool find_operator_token(const struct dev *dev, struct server *server,
 
     saip_buf_truncate(token, 0);
     return host_mint_token(&server->registry, "re-server dev", 0, token, err) &&
-           save(dev, "operator.token", token, err);
+           save_in(&dev->folder, "operator.token", token, err);
 }
 
 static void add_shell_word(struct saip_buf *out, const char *text)
@@ -248,9 +172,9 @@ static bool announce(const struct dev *dev, struct server *server, struct saip_e
     saip_buf_add_text(&env, "export RE_URL=");
     add_shell_word(&env, url);
     saip_buf_add_text(&env, "\nexport RE_CA=");
-    add_shell_word(&env, path_in(dev, "ca.pem").text);
+    add_shell_word(&env, path_in(&dev->folder, "ca.pem").text);
     saip_buf_printf(&env, "\nexport RE_TOKEN=%s\n", saip_buf_text(&token));
-    if (!save(dev, "env", &env, err))
+    if (!save_in(&dev->folder, "env", &env, err))
         return false;
 
     if (server_is_asked_to_stop())
@@ -262,7 +186,7 @@ static bool announce(const struct dev *dev, struct server *server, struct saip_e
         return true;
     }
 
-    add_shell_word(&env_path, path_in(dev, "env").text);
+    add_shell_word(&env_path, path_in(&dev->folder, "env").text);
     printf("The RE '%s' is at %s. Ctrl-C stops it. In another terminal:\n\n"
            "  . %s\n"
            "  re-admin vendor add acme\n"
@@ -275,12 +199,12 @@ static bool announce(const struct dev *dev, struct server *server, struct saip_e
 bool dev_run(const struct dev_options *options, struct saip_error *err)
 {
     struct dev dev = {.options = options};
-    SAIP_CLEANUP(saip_close) int claim = claim_folder(&dev, err);
+    SAIP_CLEANUP(saip_close) int claim = folder_claim(&dev.folder, options->dir, err);
 
     if (claim < 0)
         return false;
 
-    struct path database_folder = path_in(&dev, "postgres");
+    struct path database_folder = path_in(&dev.folder, "postgres");
     POSTGRES(postgres);
     CONFIG(config);
     SERVER(server);
@@ -290,9 +214,9 @@ bool dev_run(const struct dev_options *options, struct saip_error *err)
     server_block_signals();
     choose_origin(&dev);
 
-    dev.is_new = !saip_file_exists(path_in(&dev, "anchor").text);
+    dev.is_new = !saip_file_exists(path_in(&dev.folder, "anchor").text);
     if (dev.is_new) {
-        printf("Setting up a database, a token and a CA in %s ...\n", dev.dir);
+        printf("Setting up a database, a token and a CA in %s ...\n", dev.folder.path);
         fflush(stdout);
     }
 

@@ -92,17 +92,25 @@ static void become_problem(struct request *request)
                  &ignored);
 }
 
+/* Lookups are too many to note, and so are the refusals of a replica that has said why it refuses.
+ */
+static enum journal_level level_of(const struct request *request)
+{
+    enum saip_code code = request->failure.code;
+
+    if (request->response.status >= 500 && code != SAIP_E_STALE && code != SAIP_E_HALTED)
+        return JOURNAL_WARNING;
+    if (code == SAIP_E_RATE_LIMITED || (request->route && request->route->roles != ANYONE))
+        return JOURNAL_INFO;
+    return JOURNAL_DEBUG;
+}
+
 /* The path is left out: a token pasted into it by mistake must not reach the journal. */
 static void write_journal(const struct request *request)
 {
     unsigned status = request->response.status;
     bool has_failed = request->failure.code != SAIP_OK;
-    bool is_routine = !request->route || (request->route->roles == ANYONE && status != 429);
-    enum journal_level level = status >= 500 && request->failure.code != SAIP_E_STALE &&
-                                       request->failure.code != SAIP_E_HALTED
-                                   ? JOURNAL_WARNING
-                               : is_routine ? JOURNAL_DEBUG
-                                            : JOURNAL_INFO;
+    enum journal_level level = level_of(request);
 
     if (!journal_wants(level))
         return;

@@ -97,7 +97,7 @@ def test_it_uses_only_its_own_parts_and_replaces_a_revoked_token(stack, tmp_path
 
 
 def test_it_runs_as_an_ordinary_user(stack):
-    home = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    home = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory(dir="/tmp")))
     how = {"program": shutil.copy(BIN / "re-server", home), "cwd": home}
     suppressions = shutil.copy(ROOT / "tests/lsan.supp", home)
     if os.geteuid() == 0:

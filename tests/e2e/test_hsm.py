@@ -44,6 +44,11 @@ def test_every_key_is_made_in_the_token_and_cannot_leave_it(site):
                           "--label", "re.example.org derivation root")
     assert "CKR_ATTRIBUTE_SENSITIVE" in attempt.stderr and not stolen.exists()
 
+    (site.folder / "message").write_text("message")
+    pkcs11_tool(site.env, "--sign", "--mechanism", "SHA256-HMAC", "--input-file", site.folder / "message",
+                "--id", secrets["re.example.org derivation root"]["ID"], "--output-file", site.folder / "mac")
+    assert len((site.folder / "mac").read_bytes()) == 32
+
     published = unb64(replica.get("/v1/vendors/acme").json["keys"][0]["public_key"])
     assert objects(site.env, "pubkey")["re.example.org vendor acme 1"]["EC_POINT"] \
         == "0420" + published.hex()

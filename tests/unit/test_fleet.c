@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
-#include "re-admin/fleet.h"
+#include "re-admin/fleet/fleet.h"
 
 #define A "acme.crawler.a"
 #define B "acme.crawler.b"

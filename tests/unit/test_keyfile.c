@@ -5,7 +5,7 @@
 
 #include "base/encoding.h"
 #include "base/file.h"
-#include "base/keyfile.h"
+#include "base/keyfile/keyfile.h"
 
 /* The identity key of tests/fixtures/vectors/saip.json. */
 #define KEY "iOeV5ls4IGCTNpPeThfyfOJyd-q79caYdgJ2iRyPZys"

@@ -6,7 +6,6 @@ import time
 ROOT = pathlib.Path(__file__).resolve().parents[3]
 BIN = pathlib.Path(os.environ.get("TEST_BIN", ROOT / "build/bin")).resolve()
 FIXTURES = ROOT / "tests/fixtures"
-IS_SANITIZED = "sanitize" in BIN.parts
 
 
 def wait_for(condition, what, timeout=60):

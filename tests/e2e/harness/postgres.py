@@ -18,7 +18,8 @@ PROGRAMS = (os.environ.get("RE_POSTGRES_BIN")
 
 class Cluster:
     def __init__(self):
-        self.folder = tempfile.mkdtemp(prefix="saip-re-test-")
+        # Not under TMPDIR, which another user may not reach and a socket's path may not fit.
+        self.folder = tempfile.mkdtemp(prefix="saip-re-test-", dir="/tmp")
         self.names = (f"re_{number}" for number in itertools.count())
         as_user = {"cwd": "/", "stdout": subprocess.DEVNULL, "env": {"LC_ALL": "C"}}
         if os.geteuid() == 0:

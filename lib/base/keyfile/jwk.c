@@ -1,5 +1,5 @@
 /* JSON Web Keys (RFC 7517, RFC 8037), alone or inside a key set, other JSON or prose. */
-#include "base/keyfile_search.h"
+#include "base/keyfile/search.h"
 
 #include <strings.h>
 

@@ -1,6 +1,6 @@
 /* Finding keys in text: undo what mail and scripts did to it, then tell hex and base64 from prose.
  */
-#include "base/keyfile_search.h"
+#include "base/keyfile/search.h"
 
 #include "base/encoding.h"
 #include "base/text.h"

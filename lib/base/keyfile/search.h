@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "base/keyfile.h"
+#include "base/keyfile/keyfile.h"
 
 enum { SAIP_KEY_SIZE = 32, SAIP_BARE_KEYS_MAX = 8 };
 
@@ -28,7 +28,7 @@ struct saip_key_search {
     struct saip_error *err;
 };
 
-/* keyfile_search.c */
+/* search.c */
 void saip_key_found_public(struct saip_key_search *search, const void *key, const char *form);
 
 /* `stated` is the public half that the file gives beside the seed, or NULL. */
@@ -49,18 +49,18 @@ bool saip_key_mentions(struct saip_span text, const char *word);
 /* Appends base64 in either alphabet, padded or not, passing over white space. */
 bool saip_key_decode_base64(struct saip_buf *out, struct saip_span text);
 
-/* keyfile_der.c and keyfile_ssh.c */
+/* der.c and ssh.c */
 bool saip_key_read_der(struct saip_key_search *search, struct saip_span bytes);
 bool saip_key_read_ssh(struct saip_key_search *search, struct saip_span bytes);
 
-/* keyfile_jwk.c and keyfile_pem.c. They blank out what they have read. */
+/* jwk.c and pem.c. They blank out what they have read. */
 void saip_key_read_jwks(struct saip_key_search *search, struct saip_buf *text);
 void saip_key_read_pems(struct saip_key_search *search, struct saip_buf *text);
 
-/* keyfile_text.c */
+/* text.c */
 void saip_key_read_text(struct saip_key_search *search, struct saip_span bytes);
 
-/* keyfile_bare.c. `before` is the prose that leads up to the value, and `prose` all of it. */
+/* bare.c. `before` is the prose that leads up to the value, and `prose` all of it. */
 bool saip_key_is_cut_short(struct saip_span bytes);
 void saip_key_note_bare(struct saip_key_search *search, struct saip_span bytes,
                         struct saip_span before, const char *form);

@@ -1,8 +1,8 @@
-#include "re-admin/fleet_records.h"
+#include "re-admin/fleet/records.h"
 
 #include <sodium.h>
 
-#include "re-admin/fleet_reader.h"
+#include "re-admin/fleet/reader.h"
 
 enum {
     /* Bounds the search for a closing quote. It also is libcsv's one allocation, so that libcsv

@@ -1,5 +1,5 @@
 /* Armoured blocks (RFC 7468, RFC 4716), however mail, chat or a script has laid them out. */
-#include "base/keyfile_search.h"
+#include "base/keyfile/search.h"
 
 /* What may stand between the base64 of a block that was quoted, or pasted into source code. */
 static const char decoration[] = " \t\n>|#*;\"'`,\\";

@@ -1,9 +1,9 @@
 /* From the cells of one row to its values. */
-#include "re-admin/fleet_reader.h"
+#include "re-admin/fleet/reader.h"
 
 #include <ctype.h>
 
-#include "base/keyfile.h"
+#include "base/keyfile/keyfile.h"
 
 static const char *const *const vocabularies[FLEET_FIELD_COUNT] = {
     [FLEET_MODE] = saip_mode_names,

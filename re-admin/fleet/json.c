@@ -1,6 +1,6 @@
 /* Fleets in JSON: one value after another, or one array. Values are read one at a time, so that
  * each has its line and memory does not grow with the file. */
-#include "re-admin/fleet_reader.h"
+#include "re-admin/fleet/reader.h"
 
 #include <jansson.h>
 

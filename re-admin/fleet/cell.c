@@ -1,5 +1,5 @@
 /* What one cell of a fleet file is, by its looks: a column's name, an id, a key or a comment. */
-#include "re-admin/fleet_reader.h"
+#include "re-admin/fleet/reader.h"
 
 #include <ctype.h>
 #include <strings.h>

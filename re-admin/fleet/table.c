@@ -1,5 +1,5 @@
 /* The rows of a table: which are data, and which may be passed over. */
-#include "re-admin/fleet_layout.h"
+#include "re-admin/fleet/layout.h"
 
 #include <ctype.h>
 

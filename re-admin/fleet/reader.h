@@ -2,7 +2,7 @@
  * and from there take one path. */
 #pragma once
 
-#include "re-admin/fleet.h"
+#include "re-admin/fleet/fleet.h"
 
 enum fleet_field {
     FLEET_ID,
@@ -64,7 +64,7 @@ void fleet_note(struct fleet_reader *reader, size_t line, const char *format, ..
     __attribute__((format(printf, 3, 4)));
 void fleet_keep_row(struct fleet_reader *reader, const struct fleet_row *row);
 
-/* fleet_cell.c */
+/* cell.c */
 struct fleet_word {
     char text[48];
 };
@@ -97,19 +97,19 @@ bool fleet_looks_like_key(struct saip_span cell);
 /* A word with two dots, which may be an instance id however damaged. */
 bool fleet_could_hold_instance(struct saip_span cell);
 
-/* fleet_row.c. Keeps the row, or a problem for each bad cell. */
+/* row.c. Keeps the row, or a problem for each bad cell. */
 void fleet_read_row(struct fleet_reader *reader, const struct fleet_cells *cells);
 
 /* Whether the cell is one of the words of a field with a closed set of them. */
 bool fleet_is_word_of(enum fleet_field field, struct saip_span cell);
 
-/* fleet_time.c. Only fixed times pass, so that a second run of a file changes nothing. */
+/* time.c. Only fixed times pass, so that a second run of a file changes nothing. */
 bool fleet_parse_time(struct saip_span cell, int64_t *out, struct saip_error *err);
 bool fleet_looks_like_time(struct saip_span cell);
 
-/* fleet_json.c */
+/* json.c */
 bool fleet_is_json(struct saip_span text);
 void fleet_read_json(struct fleet_reader *reader, struct saip_span text);
 
-/* fleet_table.c */
+/* table.c */
 bool fleet_read_table(struct fleet_reader *reader, struct saip_span text, struct saip_error *err);

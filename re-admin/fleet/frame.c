@@ -1,5 +1,5 @@
 /* A table's frame: its separator, and where its header and its data begin. */
-#include "re-admin/fleet_layout.h"
+#include "re-admin/fleet/layout.h"
 
 enum { SAMPLE_ROWS = 500, HEADER_WEIGHT = 2 * SAMPLE_ROWS };
 

@@ -1,11 +1,11 @@
-#include "re-admin/fleet.h"
+#include "re-admin/fleet/fleet.h"
 
 #include <stdlib.h>
 
 #include "base/file.h"
 #include "base/text.h"
 #include "base/utf8.h"
-#include "re-admin/fleet_reader.h"
+#include "re-admin/fleet/reader.h"
 
 enum { FILE_LIMIT = 1 << 30 };
 

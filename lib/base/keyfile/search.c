@@ -1,4 +1,4 @@
-#include "base/keyfile_search.h"
+#include "base/keyfile/search.h"
 
 #include <stdio.h>
 #include <strings.h>

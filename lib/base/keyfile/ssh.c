@@ -1,5 +1,5 @@
 /* Keys in SSH's wire form (RFC 4253 §6.6, and OpenSSH's PROTOCOL.certkeys and PROTOCOL.key). */
-#include "base/keyfile_search.h"
+#include "base/keyfile/search.h"
 
 static const char private_form[] = "OpenSSH private key";
 

@@ -1,10 +1,10 @@
-#include "base/keyfile.h"
+#include "base/keyfile/keyfile.h"
 
 #include <sodium.h>
 
 #include "base/encoding.h"
 #include "base/file.h"
-#include "base/keyfile_search.h"
+#include "base/keyfile/search.h"
 #include "base/utf8.h"
 
 enum { FILE_LIMIT = 256 * 1024 };

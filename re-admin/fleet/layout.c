@@ -1,6 +1,6 @@
-#include "re-admin/fleet_layout.h"
+#include "re-admin/fleet/layout.h"
 
-#include "base/keyfile.h"
+#include "base/keyfile/keyfile.h"
 
 /* A column's name, and how many of its sampled cells look like each field. */
 struct column {

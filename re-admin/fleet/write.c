@@ -1,11 +1,11 @@
 /* Writing fleet files. Every value is an id, base64url, a word of ours or a time, so none needs
  * quoting in a table or escaping in JSON. */
-#include "re-admin/fleet.h"
+#include "re-admin/fleet/fleet.h"
 
 #include <inttypes.h>
 
 #include "base/clock.h"
-#include "re-admin/fleet_reader.h"
+#include "re-admin/fleet/reader.h"
 
 const char *const fleet_format_names[] = {"csv", "tsv", "jsonl", NULL};
 

@@ -2,8 +2,8 @@
  * from the first rows, and doubt is an error rather than a guess. */
 #pragma once
 
-#include "re-admin/fleet_reader.h"
-#include "re-admin/fleet_records.h"
+#include "re-admin/fleet/reader.h"
+#include "re-admin/fleet/records.h"
 
 #define FLEET_NO_COLUMN SIZE_MAX
 

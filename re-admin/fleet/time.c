@@ -1,5 +1,5 @@
 /* Times as spreadsheets write them. */
-#include "re-admin/fleet_reader.h"
+#include "re-admin/fleet/reader.h"
 
 #include <ctype.h>
 #include <time.h>

@@ -1,6 +1,6 @@
 /* Bytes in no structure. A public key, a seed, an X25519 key and a SHA-256 hash are all 32 bytes,
  * and one in sixteen of the last three is a valid point, so the words around them must decide. */
-#include "base/keyfile_search.h"
+#include "base/keyfile/search.h"
 
 #include <ctype.h>
 #include <strings.h>

@@ -1,5 +1,5 @@
 /* Keys in ASN.1: SubjectPublicKeyInfo, PKCS#8, certificates and requests. */
-#include "base/keyfile_search.h"
+#include "base/keyfile/search.h"
 
 #include <stdio.h>
 

@@ -1,0 +1,41 @@
+#include "re-server/store/lists.h"
+
+/* '/' follows '.', so the range is the name itself, the ids below it, and a few that the second
+ * test drops, such as "acme-x" for "acme". */
+#define UNDER(column)                                                    \
+    " WHERE ($1 IS NULL OR (" column " >= $1 AND " column " < $1 || '/'" \
+    " AND (" column " = $1 OR starts_with(" column ", $1 || '.'))))"
+#define PAGE(id, text)                                                                \
+    " AND ($2 IS NULL OR strpos(lower(" text " COLLATE \"default\"), lower($2)) > 0)" \
+    " AND " id " > coalesce($3, '') ORDER BY " id " LIMIT $4"
+#define HOLD "'reason', reason, 'at', time, 'log_index', log_index"
+
+/* clang-format off */
+static const char *const lists[] = {
+    [TABLE_VENDORS] =
+        "SELECT vendors.vendor, json_build_object('contact', contact)::text"
+        " FROM vendors LEFT JOIN vendor_contacts USING (contact_hash)"
+        UNDER("vendors.vendor") PAGE("vendors.vendor", "concat_ws(' ', vendors.vendor, name)"),
+    [TABLE_INSTANCES] =
+        "SELECT id, '{}'::text FROM instances"
+        UNDER("id") PAGE("id", "id"),
+    [TABLE_REVOCATIONS] =
+        "SELECT id, json_build_object(" HOLD ")::text FROM revocations"
+        UNDER("id") PAGE("id", "id"),
+    [TABLE_SUSPENSIONS] =
+        "SELECT id, json_build_object(" HOLD ", 'role', role)::text FROM suspensions"
+        UNDER("id") PAGE("id", "id"),
+    [TABLE_TOKENS] =
+        "SELECT id, json_build_object('role', role, 'vendor', vendor, 'label', label,"
+        " 'created', created, 'expires', expires, 'revoked', revoked)::text"
+        " FROM tokens LEFT JOIN token_labels USING (id)"
+        UNDER("vendor") PAGE("id", "concat_ws(' ', id, label)"),
+};
+/* clang-format on */
+
+bool list_table(struct db *db, enum table table, const struct table_page *page, PGresult **rows,
+                struct saip_error *err)
+{
+    return db_query(db, rows, err, lists[table], db_text(page->under), db_text(page->search),
+                    db_text(page->after), db_bigint(page->limit));
+}

@@ -1,0 +1,18 @@
+/* Pages of the registry's tables. */
+#pragma once
+
+#include "re-server/store/db.h"
+
+enum table { TABLE_VENDORS, TABLE_INSTANCES, TABLE_REVOCATIONS, TABLE_SUSPENSIONS, TABLE_TOKENS };
+
+/* NULL matches all. */
+struct table_page {
+    const char *under;  /* a vendor, type or instance */
+    const char *search; /* part of an id, or of a vendor's name or a token's label */
+    const char *after;  /* the last id of the page before */
+    uint64_t limit;
+};
+
+/* Rows in order of id: the id, and a JSON object with what the index does not have. */
+bool list_table(struct db *db, enum table table, const struct table_page *page, PGresult **rows,
+                struct saip_error *err);
