@@ -37,6 +37,9 @@ static bool set_from_file(const struct ini_setting *setting, void *context, stru
     if (!saip_names_parse(names, "a setting", setting->name, &which, err))
         return false;
 
+    if (*setting->value == '\0')
+        return true;
+
     if (fields[which] == &client->url || strncmp(setting->value, "pkcs11:", 7) == 0)
         saip_buf_add_text(fields[which], setting->value);
     else

@@ -84,6 +84,10 @@ bool ini_read(const char *path, ini_visitor *visit, void *context, struct saip_e
     if (!saip_text_read(path, FILE_LIMIT, &text, err))
         return false;
 
+    /* Text pasted from a web page brings no-break spaces along. */
+    for (char *at = text.data; at && (at = strstr(at, "\xC2\xA0"));)
+        memset(at, ' ', 2);
+
     /* With continuation lines on, an indented setting would silently join the one above it. */
     ini_allow_multiline = false;
     ini_inline_comment_prefixes = comment_marks;

@@ -187,6 +187,10 @@ def test_settings_come_from_flags_then_the_environment_then_a_file(re, vendor, t
     assert role(RE_TOKEN=re.token) == "operator"
     assert role("--token-file", folder / "token", RE_TOKEN=re.token) == "vendor"
 
+    (folder / "client.ini").write_text("ca =\ntoken_file =\n")
+    assert "RE_TOKEN" in re.admin("vendor", "list", env={"HOME": str(tmp_path), "RE_TOKEN": ""},
+                                  status=1).stderr
+
     (folder / "client.ini").write_text("\nulr = x\n")
     assert "client.ini:2" in re.admin("status", env=only_file, status=1).stderr
 

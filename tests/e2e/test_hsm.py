@@ -167,3 +167,16 @@ def test_a_replica_starts_while_its_token_hangs(site):
         replica = site.start()
         assert replica.post("/v1/tokens", {"role": "auditor"}).status == 202
     replica.add_vendor("acme")
+
+
+def test_a_hung_token_cannot_keep_a_replica_from_stopping(site):
+    replica = site.start(RE_SERVER_DRAIN_TIMEOUT="1")
+    replica.add_vendor("acme")
+
+    with token_hung(site):
+        assert replica.post("/v1/tokens", {"role": "auditor"}).status == 202
+        replica.daemon.process.terminate()
+        assert replica.daemon.process.wait(60) == 1
+
+    site.daemons.remove(replica.daemon)
+    assert replica.daemon.events("drain-timed-out")

@@ -62,7 +62,7 @@ def test_no_secret_setting_is_ever_printed(blank_site):
 def test_settings_are_read_as_editors_save_them(blank_site):
     expected = blank_site.command("check-config").stdout
     text = blank_site.config.read_text().replace("[tls]", "; TLS\n[ TLS ]\n").replace(
-        "key = tls.key", '\t Key="tls.key"  # beside this file')
+        "key = tls.key", '\t Key\u00a0=\u00a0"tls.key"  # beside this file')
 
     for encoding in ["utf-8-sig", "utf-16"]:
         blank_site.config.write_text(text, encoding, newline="\r\n")
