@@ -27,6 +27,14 @@ bool report_write(const struct cli_call *call, json_t *receipt, const char *subj
     return true;
 }
 
+bool add_status_filter(const struct cli_call *call, struct saip_buf *query, struct saip_error *err)
+{
+    int status = 0;
+
+    query_add(query, "status", cli_value(call, "status"));
+    return cli_word(call, "status", saip_status_names, &status, err);
+}
+
 bool walk_list(struct client *client, const char *name, const char *under, const char *query,
                page_visitor *visit, void *context, struct saip_error *err)
 {
@@ -60,14 +68,11 @@ bool print_list(const struct cli_call *call, const char *name, const char *under
                 const char *search, const struct column *columns, struct saip_error *err)
 {
     struct listing listing = {.call = call, .columns = columns};
-    int status = 0;
     SAIP_BUF(query);
     CLIENT(client);
 
     query_add(&query, "search", search);
-    query_add(&query, "status", cli_value(call, "status"));
-    if (!cli_word(call, "status", saip_status_names, &status, err) ||
-        !client_open(&client, call, CLIENT_TOKEN, err) ||
+    if (!add_status_filter(call, &query, err) || !client_open(&client, call, CLIENT_TOKEN, err) ||
         !walk_list(&client, name, under, saip_buf_text(&query), list_page, &listing, err))
         return false;
 

@@ -27,6 +27,9 @@ bool read_id(const char *text, enum saip_level level, struct saip_id *out, struc
 bool report_write(const struct cli_call *call, json_t *receipt, const char *subject,
                   const char *done, const char *unchanged);
 
+/* Adds --status to a list's query, if it was given. */
+bool add_status_filter(const struct cli_call *call, struct saip_buf *query, struct saip_error *err);
+
 /* Takes a page's rows. */
 typedef void page_visitor(const json_t *rows, void *context);
 

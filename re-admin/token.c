@@ -1,12 +1,10 @@
 #include "base/clock.h"
 #include "re-admin/admin.h"
 
-enum { YEAR = 365 * 24 * 60 * 60, ID_LEN = 16 };
-
 static bool run_create(struct cli_call *call, struct saip_error *err)
 {
     const char *vendor_name = cli_value(call, "vendor");
-    int64_t expires = saip_now() + YEAR;
+    int64_t expires = saip_now() + SAIP_TOKEN_LIFETIME;
     struct saip_id vendor;
     int role = 0;
     CLIENT(client);
@@ -48,11 +46,11 @@ static bool run_revoke(struct cli_call *call, struct saip_error *err)
     const char *id = call->arguments[0];
     CLIENT(client);
 
-    if (strlen(id) != ID_LEN || strspn(id, "0123456789abcdef") != ID_LEN)
+    if (strlen(id) != SAIP_TOKEN_ID_LEN || strspn(id, "0123456789abcdef") != SAIP_TOKEN_ID_LEN)
         return saip_fail(
             err, SAIP_E_USAGE,
             "a token's id is the %d hexadecimal digits after 'sre1_'; 'token list' shows them",
-            ID_LEN);
+            SAIP_TOKEN_ID_LEN);
 
     return client_open(&client, call, CLIENT_TOKEN, err) &&
            terminal_confirm(call, err, "The token %s will be revoked.", id) &&

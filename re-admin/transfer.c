@@ -185,11 +185,9 @@ static bool choose_format(const struct cli_call *call, enum fleet_format *out,
 
 static bool export_all(struct client *client, struct export *export, struct saip_error *err)
 {
-    int status = 0;
     SAIP_BUF(query);
 
-    query_add(&query, "status", cli_value(client->call, "status"));
-    if (!cli_word(client->call, "status", saip_status_names, &status, err) ||
+    if (!add_status_filter(client->call, &query, err) ||
         !walk_list(client, "instances", client->call->arguments[0], saip_buf_text(&query),
                    export_page, export, err))
         return false;

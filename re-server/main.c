@@ -12,8 +12,6 @@
 #include "re-server/server.h"
 #include "schema/schema.h"
 
-enum { YEAR = 365 * 24 * 60 * 60 };
-
 static bool load(const struct cli_call *call, struct config *config, struct saip_error *err)
 {
     return config_load(cli_value(call, "config"), CONFIG_OVERRIDE_ALL, config, err);
@@ -51,7 +49,8 @@ static bool run_init(struct cli_call *call, struct saip_error *err)
     if (!is_new)
         return true;
 
-    if (!host_mint_token_offline(&config, "first operator", saip_now() + YEAR, &token, err))
+    if (!host_mint_token_offline(&config, "first operator", saip_now() + SAIP_TOKEN_LIFETIME,
+                                 &token, err))
         return saip_fail_in(err, "no token was made, so run 're-server token'");
 
     fputs("This operator token lasts a year and is not shown again. Next: re-server serve\n",
@@ -100,7 +99,7 @@ static bool run_check_config(struct cli_call *call, struct saip_error *err)
 
 static bool run_token(struct cli_call *call, struct saip_error *err)
 {
-    int64_t expires = saip_now() + YEAR;
+    int64_t expires = saip_now() + SAIP_TOKEN_LIFETIME;
     SAIP_SECRET_BUF(token);
     CONFIG(config);
 

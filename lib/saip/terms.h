@@ -26,6 +26,9 @@ enum saip_reason {
 
 enum { SAIP_KEY_VERSION_MAX = 32767 };
 
+/* A bearer token's id in hexadecimal digits, and how long the commands make one last. */
+enum { SAIP_TOKEN_ID_LEN = 16, SAIP_TOKEN_LIFETIME = 365 * 24 * 60 * 60 };
+
 /* Epoch e owns the sequence numbers from e << SAIP_EPOCH_BITS. */
 enum { SAIP_EPOCH_BITS = 40 };
 

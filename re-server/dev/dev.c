@@ -37,15 +37,24 @@ static void choose_origin(struct dev *dev)
     saip_span_copy(saip_span_of(origin), dev->origin, sizeof dev->origin);
 }
 
-static bool write_softhsm_files(const struct dev *dev, struct saip_error *err)
+static bool make_pin(const struct folder *folder, struct saip_error *err)
 {
     uint8_t random[16];
     SAIP_SECRET_BUF(pin);
-    SAIP_BUF(settings);
+
+    if (saip_file_exists(path_in(folder, "pin").text))
+        return true;
 
     randombytes_buf(random, sizeof random);
     saip_encode(&pin, SAIP_HEX, random, sizeof random);
     sodium_memzero(random, sizeof random);
+    return save_in(folder, "pin", &pin, err);
+}
+
+static bool write_softhsm_files(const struct dev *dev, struct saip_error *err)
+{
+    SAIP_BUF(settings);
+
     saip_buf_printf(&settings, "directories.tokendir = %s\nlog.level = ERROR\n",
                     path_in(&dev->folder, "tokens").text);
 
@@ -55,8 +64,7 @@ static bool write_softhsm_files(const struct dev *dev, struct saip_error *err)
 
     /* A lost token or PIN must not quietly be replaced by a new one. */
     if (dev->is_new && !(saip_make_folder(path_in(&dev->folder, "tokens").text, err) &&
-                         (saip_file_exists(path_in(&dev->folder, "pin").text) ||
-                          save_in(&dev->folder, "pin", &pin, err))))
+                         make_pin(&dev->folder, err)))
         return false;
     return save_in(&dev->folder, "softhsm2.conf", &settings, err) &&
            (setenv("SOFTHSM2_CONF", path_in(&dev->folder, "softhsm2.conf").text, 1) == 0 ||
@@ -65,7 +73,6 @@ static bool write_softhsm_files(const struct dev *dev, struct saip_error *err)
 
 static bool make_token(const struct config *config, struct saip_error *err)
 {
-
     SAIP_CLEANUP(hsm_close) struct hsm *hsm = open_configured_hsm(config, err);
     return hsm && (hsm_probe(hsm, err) || hsm_make_token(hsm, TOKEN_LABEL, err));
 }

@@ -63,14 +63,6 @@ const struct node *index_node(const struct index *index, struct saip_span name)
     return nodes_at(&index->nodes, nodes_find(&index->nodes, name));
 }
 
-const struct node *index_instance(const struct index *index, const struct saip_id *id)
-{
-    const struct node *node =
-        saip_id_is_enrollable(id) ? index_node(index, saip_span_of(id->text)) : NULL;
-
-    return node && node->log_index != 0 ? node : NULL;
-}
-
 const struct token *index_token(const struct index *index, const char *subject)
 {
     struct saip_span name = saip_span_of(subject);

@@ -102,7 +102,6 @@ bool index_apply(struct index *index, const struct saip_entry *entry, const stru
 
 uint64_t index_size(const struct index *index);
 const struct node *index_node(const struct index *index, struct saip_span name);
-const struct node *index_instance(const struct index *index, const struct saip_id *id);
 const struct token *index_token(const struct index *index, const char *subject);
 
 /* The vendor of any id. */

@@ -14,10 +14,9 @@ struct registry {
     struct hsm *hsm;
 };
 
-enum { TOKEN_ID_LEN = 16 };
-
 struct actor {
-    char subject[sizeof SAIP_TOKEN_SUBJECT + TOKEN_ID_LEN]; /* its token's; empty for the host */
+    char subject[sizeof SAIP_TOKEN_SUBJECT +
+                 SAIP_TOKEN_ID_LEN]; /* its token's; empty for the host */
     enum saip_role role;
     struct saip_id vendor;
 };

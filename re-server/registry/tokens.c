@@ -18,12 +18,12 @@ static struct saip_hash hash_token(struct saip_span text)
 
 static bool set_subject(struct actor *actor, struct saip_span id)
 {
-    uint8_t bytes[TOKEN_ID_LEN / 2];
+    uint8_t bytes[SAIP_TOKEN_ID_LEN / 2];
 
     if (!saip_decode_exact(bytes, sizeof bytes, SAIP_HEX, id))
         return false;
 
-    snprintf(actor->subject, sizeof actor->subject, SAIP_TOKEN_SUBJECT "%.*s", TOKEN_ID_LEN,
+    snprintf(actor->subject, sizeof actor->subject, SAIP_TOKEN_SUBJECT "%.*s", SAIP_TOKEN_ID_LEN,
              id.data);
     return true;
 }
@@ -77,7 +77,7 @@ static void derive_token(const struct token_request *request, const struct saip_
     crypto_auth_hmacsha512(bytes, nonce->bytes, sizeof nonce->bytes, request->caller_secret.bytes);
 
     saip_buf_add_text(out, TOKEN_PREFIX);
-    saip_encode(out, SAIP_HEX, bytes, TOKEN_ID_LEN / 2);
+    saip_encode(out, SAIP_HEX, bytes, SAIP_TOKEN_ID_LEN / 2);
     saip_buf_add_text(out, "_");
     saip_encode(out, SAIP_BASE64URL, bytes + 32, 32);
     sodium_memzero(bytes, sizeof bytes);
@@ -177,7 +177,7 @@ bool registry_revoke_token(struct act *act, const char *id, struct saip_error *e
     /* The id is not quoted: it may be a whole token, sent by mistake. */
     if (!set_subject(&holder, saip_span_of(id)))
         return saip_fail(err, SAIP_E_INVALID, "a token's id is %d hexadecimal digits",
-                         TOKEN_ID_LEN);
+                         SAIP_TOKEN_ID_LEN);
     if (!act_begin(act, 1, judge_revocation, err))
         return false;
 

@@ -106,6 +106,12 @@ uint64_t ledger_size(struct ledger *ledger)
     return index_size(ledger->index);
 }
 
+void ledger_announce(const struct ledger *ledger)
+{
+    if (ledger->on_change)
+        ledger->on_change(ledger->on_change_context);
+}
+
 bool ledger_halt(struct ledger *ledger, struct saip_error *err)
 {
     pthread_mutex_lock(&ledger->lock);
@@ -117,8 +123,7 @@ bool ledger_halt(struct ledger *ledger, struct saip_error *err)
     }
     pthread_mutex_unlock(&ledger->lock);
 
-    if (ledger->on_change)
-        ledger->on_change(ledger->on_change_context);
+    ledger_announce(ledger);
     return ledger_check_running(ledger, err);
 }
 
@@ -144,6 +149,13 @@ uint64_t ledger_checkpoint(struct ledger *ledger, struct saip_buf *out)
     SAIP_LOCK(&ledger->lock);
 
     saip_buf_add_span(out, saip_buf_span(&ledger->checkpoint));
+    return ledger->checkpoint_size;
+}
+
+uint64_t ledger_checkpoint_size(struct ledger *ledger)
+{
+    SAIP_LOCK(&ledger->lock);
+
     return ledger->checkpoint_size;
 }
 

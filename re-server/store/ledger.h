@@ -69,6 +69,9 @@ struct merkle_head ledger_head(struct ledger *ledger);
 /* How many entries the index has, which may be a moment ahead of the head. Takes INDEX_READ. */
 uint64_t ledger_size(struct ledger *ledger);
 
+/* Calls on_change, if it is set. */
+void ledger_announce(const struct ledger *ledger);
+
 /* Halts for the reason in `err`, which becomes an SAIP_E_HALTED. Is false. */
 bool ledger_halt(struct ledger *ledger, struct saip_error *err);
 
@@ -77,6 +80,8 @@ void ledger_offer_checkpoint(struct ledger *ledger, uint64_t size, struct saip_s
 
 /* Appends the newest checkpoint, and returns its size; 0 if there is none. */
 uint64_t ledger_checkpoint(struct ledger *ledger, struct saip_buf *out);
+
+uint64_t ledger_checkpoint_size(struct ledger *ledger);
 
 /* Whether the token gave its last signature, and in time. The caller holds `lock`. */
 bool ledger_signs(const struct ledger *ledger);

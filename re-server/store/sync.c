@@ -89,8 +89,7 @@ static bool catch_up(struct ledger *ledger, struct db *db, uint64_t size, struct
             return saip_fail(err, SAIP_E_STOPPING, "the server is stopping");
         if (!log_read_range(db, first, end, &rows, err) || !apply_rows(ledger, rows, end, err))
             return false;
-        if (ledger->on_change)
-            ledger->on_change(ledger->on_change_context);
+        ledger_announce(ledger);
 
         /* The head's size may be the very thing that was tampered with. */
         if (ledger->halted && PQntuples(rows) == 0)
@@ -139,9 +138,8 @@ static void adopt_checkpoint(struct ledger *ledger, const struct log_state *stat
 {
     struct saip_span note = saip_buf_span(&state->checkpoint);
     struct merkle_head signed_head;
-    SAIP_BUF(ours);
 
-    if (state->checkpoint_size <= ledger_checkpoint(ledger, &ours) ||
+    if (state->checkpoint_size <= ledger_checkpoint_size(ledger) ||
         !checkpoint_open(note, &ledger->key, &signed_head, err))
         return;
 
@@ -241,8 +239,7 @@ bool ledger_take_tail(struct ledger *ledger, const struct log_tail *tail, struct
 
     if (!apply_tail(ledger, tail, err))
         return false;
-    if (ledger->on_change)
-        ledger->on_change(ledger->on_change_context);
+    ledger_announce(ledger);
     if (!tree_has(ledger, &head))
         return HALT(ledger, err,
                     "the database holds other entries from %" PRIu64
