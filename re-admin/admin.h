@@ -41,6 +41,7 @@ bool walk_list(struct client *client, const char *name, const char *under, const
 bool print_list(const struct cli_call *call, const char *name, const char *under,
                 const char *search, const struct column *columns, struct saip_error *err);
 
-/* log.c. Rows of /v1/entries or of a history, each with its entry decoded. */
+/* log.c. A receipt, or rows of /v1/entries or of a history, with the entry decoded. */
+json_t *decode_entry(const json_t *row);
 json_t *decode_entries(const json_t *rows);
 extern const struct column entry_columns[];

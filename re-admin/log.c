@@ -20,7 +20,7 @@ const struct column entry_columns[] = {
     {0},
 };
 
-static json_t *decode_entry(const json_t *row)
+json_t *decode_entry(const json_t *row)
 {
     json_t *decoded =
         json_pack("{sI}", "log_index", (json_int_t)saip_json_integer(row, "log_index"));

@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "re-admin/named_key.h"
+#include "saip/entry.h"
 
 enum { DEFAULT_OVERLAP = 7 * 24 * 60 * 60 };
 
@@ -101,15 +102,26 @@ static bool add_endorsement(json_t *body, struct client *client, const json_t *v
 }
 
 static bool report_repeat(struct client *client, const json_t *vendor, int64_t version,
-                          struct saip_error *err)
+                          bool is_recovery, struct saip_error *err)
 {
     const json_t *history = json_object_get(vendor, "key_history");
     const json_t *key = json_array_get(history, json_array_size(history) - (size_t)version);
-    json_t *receipt =
+    json_auto_t *receipt =
         client_get(client, err, "/v1/receipts/%" PRId64, saip_json_integer(key, "log_index"));
 
+    if (!receipt)
+        return false;
+
+    /* A recovery ends the earlier keys at once, so a rotation to the same key is not one. */
+    json_auto_t *entry = decode_entry(receipt);
+    const char *type = saip_json_text(entry, "type");
+    if (saip_entry_type_from_name(type) != (is_recovery ? SAIP_VENDOR_RECOVER : SAIP_VENDOR_ROTATE))
+        return saip_fail(err, SAIP_E_EXISTS,
+                         "this key is version %" PRId64 " already, by a %s entry; make a new one",
+                         version, type);
+
     json_object_set_new(receipt, "changed", json_false());
-    return report_write(client->call, receipt, saip_json_text(vendor, "vendor"), "",
+    return report_write(client->call, json_incref(receipt), saip_json_text(vendor, "vendor"), "",
                         "has that key already");
 }
 
@@ -146,7 +158,8 @@ static bool replace_key(struct cli_call *call, bool is_recovery, struct saip_err
     const json_t *newest = json_array_get(json_object_get(vendor, "keys"), 0);
     if (strcmp(saip_json_text(newest, "public_key"),
                saip_public_key_text(&statement.public_key).text) == 0)
-        return report_repeat(&client, vendor, saip_json_integer(newest, "version"), err);
+        return report_repeat(&client, vendor, saip_json_integer(newest, "version"), is_recovery,
+                             err);
 
     if (keeps_own_key(vendor) && !is_recovery &&
         !add_endorsement(body, &client, vendor, &statement, err))

@@ -104,6 +104,7 @@ def test_a_vendors_whole_life_with_its_own_key(re, tmp_path):
                  for _ in range(2)]
     assert [each["changed"] for each in rotations] == [True, False]
     assert rotations[0]["entry"] == rotations[1]["entry"]
+    assert "make a new one" in re.admin("vendor", "recover", "own", "--key", new, "--yes", status=1).stderr
     add(2, "--vendor-key", new)
     re.admin("vendor", "revoke-key", "own", 2, "--reason", "key-compromise", "--yes")
     assert "revoked" in add(3, "--vendor-key", new, status=1).stderr
